@@ -1,0 +1,87 @@
+import type { MarkKind, Marks } from "./marks/marks.ts";
+import type { MarkUpdate } from "./marks/merge.ts";
+import type { Ranges } from "./marks/ranges.ts";
+
+/** Where a server's groups come from: what `nntp()`, `mbox()` and `maildir()` return. Making one does no I/O. */
+export interface SelectMethod {
+  /** Says which server this is, such as `nntp://news.example.org:119`. State follows it when a server is renamed. */
+  readonly address: string;
+  /** Mail groups show read mail, and new ones are subscribed to. */
+  readonly mail?: boolean;
+  /** Needs the network: its articles are cached, and it is left alone when offline. */
+  readonly remote?: boolean;
+  open(host: Host): Promise<Backend>;
+  /** The name of the group that another address points at, if it lies inside this server. */
+  groupAt?(address: string): string | undefined;
+}
+
+/** What Topi does for a backend. */
+export interface Host {
+  /** A private directory, which may not exist yet, for what the backend can rebuild. */
+  readonly cacheDirectory: string;
+  /**
+   * Numbers the articles of a backend that has no lasting numbers of its own. Give the keys of all the
+   * group's articles, oldest first: strings, or 64-bit hashes as pairs. A key gets the same number every time.
+   */
+  number(group: string, keys: readonly string[] | Uint32Array): Uint32Array;
+  /** Asks the user. Undefined if there is nobody to ask. */
+  ask(prompt: string, options: { secret: boolean }): Promise<string | undefined>;
+  warn(message: string): void;
+}
+
+/**
+ * The select-method contract: four methods, and capabilities that are there or not.
+ * Failures are thrown as TopiError; a missing group or article is of kind "not-found".
+ */
+export interface Backend {
+  groups(signal: AbortSignal): Promise<GroupInfo[]>;
+  /** What the group holds now. Called for many groups at once; `thorough` when one is being entered. */
+  check(group: string, options: { thorough: boolean; signal: AbortSignal }): Promise<GroupStatus>;
+  /** The headers of those wanted articles that exist, best newest first. A batch is used up before the next is asked for. */
+  headers(group: string, wanted: Ranges, signal: AbortSignal): AsyncIterable<HeaderBatch>;
+  article(group: string, number: number, signal: AbortSignal): Promise<Uint8Array>;
+
+  /** Keeps marks where other programs see them. */
+  readonly marks?: {
+    readonly kinds: readonly MarkKind[];
+    update(group: string, updates: readonly MarkUpdate[]): Promise<void>;
+  };
+  /** Finds an article anywhere on the server, with its number if it is in `group`. */
+  find?(group: string, messageId: string, signal: AbortSignal): Promise<{ bytes: Uint8Array; number?: number }>;
+  newGroups?(since: Date, signal: AbortSignal): Promise<GroupInfo[]>;
+  /** Calls `changed` when the group may have changed. Returns the function that stops watching. */
+  watch?(group: string, changed: () => void): () => void;
+  close?(): Promise<void>;
+}
+
+export interface GroupInfo {
+  /** Empty for the only group of a server, which then goes by the server's name. */
+  readonly name: string;
+  readonly description?: string;
+  /** Given if it comes free with the list; it may be an estimate. */
+  readonly articles?: Ranges;
+}
+
+export interface GroupStatus {
+  /** A number is never given to another article. */
+  readonly articles: Ranges;
+  /** Some of those numbers may be gaps. */
+  readonly estimated?: boolean;
+  /** The marks that the backend holds, for each kind that it knows. */
+  readonly marks?: Partial<Marks>;
+}
+
+export type HeaderBatch = readonly Head[] | Nov;
+
+export interface Head {
+  readonly number: number;
+  /** The start of the article: its whole head, and as much body as is at hand for counting lines. */
+  readonly bytes: Uint8Array;
+  /** The size of the whole article, if `bytes` is not all of it. */
+  readonly size?: number;
+}
+
+/** Overview lines as news servers keep them (RFC 3977 §8.3). */
+export interface Nov {
+  readonly nov: Uint8Array;
+}

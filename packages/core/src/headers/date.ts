@@ -1,0 +1,70 @@
+/** Up to four letters as one number, so that words can be looked up without making strings. */
+const pack = (word: string) => Buffer.from(word).reduce((code, byte) => (code << 7) | byte, 0);
+
+const MONTHS = new Map("jan feb mar apr may jun jul aug sep oct nov dec".split(" ").map((name, i) => [pack(name), i]));
+const AM = pack("am");
+const PM = pack("pm");
+
+/** Hours east of Greenwich: RFC 5322 §4.3, and the other names that old articles use. */
+const ZONE_HOURS = {
+  ...{ est: -5, edt: -4, cst: -6, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7, ast: -4, adt: -3, hst: -10 },
+  ...{ bst: 1, cet: 1, met: 1, mez: 1, cest: 2, mest: 2, mesz: 2, eet: 2, eest: 3, msk: 3, msd: 4 },
+  ...{ hkt: 8, jst: 9, kst: 9, aest: 10, aedt: 11, nzst: 12, nzdt: 13 },
+};
+const ZONES = new Map(Object.entries(ZONE_HOURS).map(([name, hours]) => [pack(name), hours * 60]));
+
+const isDigit = (byte: number) => byte >= 0x30 && byte <= 0x39;
+const isLetter = (byte: number) => (byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x7a;
+
+/**
+ * Milliseconds since 1970, or NaN. Reads RFC 5322, RFC 850, ctime and ISO 8601 dates by
+ * taking each word and number for what it can be, whatever their order.
+ */
+export function parseDate(bytes: Uint8Array, start = 0, end = bytes.length): number {
+  let [year, month, day, hour, minute, second] = [-1, -1, -1, -1, 0, 0];
+  let namedZone = 0;
+  let offset: number | undefined;
+  let at = start;
+  const digits = () => {
+    let value = 0;
+    while (at < end && isDigit(bytes[at])) value = value * 10 + bytes[at++] - 0x30;
+    return value;
+  };
+  const afterColon = () => {
+    if (at + 1 >= end || bytes[at] !== 0x3a || !isDigit(bytes[at + 1])) return 0;
+    at++;
+    return digits();
+  };
+
+  while (at < end) {
+    const from = at;
+    if (bytes[at] === 0x28) {
+      while (at < end && bytes[at] !== 0x29) at++;
+    } else if (isLetter(bytes[at])) {
+      let word = 0;
+      for (; at < end && isLetter(bytes[at]); at++) if (at - from < 4) word = (word << 7) | bytes[at] | 0x20;
+      if (month < 0) month = MONTHS.get(at - from > 3 ? word >> 7 : word) ?? -1;
+      if (hour >= 0 && (word === AM || word === PM)) hour = (hour % 12) + (word === PM ? 12 : 0);
+      else if (hour >= 0) namedZone = ZONES.get(word) ?? namedZone;
+    } else if (isDigit(bytes[at])) {
+      const sign = from > start ? bytes[from - 1] : 0;
+      const value = digits();
+      const length = at - from;
+      if (hour >= 0 && day >= 0 && (sign === 0x2b || sign === 0x2d)) {
+        const minutes = length > 2 ? Math.floor(value / 100) * 60 + (value % 100) : value * 60 + afterColon();
+        offset ??= minutes > 24 * 60 ? 0 : sign === 0x2d ? -minutes : minutes;
+      } else if (hour < 0 && at < end && bytes[at] === 0x3a) {
+        hour = value;
+        minute = afterColon();
+        second = afterColon();
+      } else if (year < 0 && (length > 2 || day >= 0)) {
+        year = length > 3 ? value : value + (value < 50 ? 2000 : 1900);
+      } else if (year >= 0 && month < 0 && day < 0) month = value - 1;
+      else if (day < 0) day = value;
+    } else at++;
+  }
+
+  const valid = year >= 1900 && year <= 9999 && month >= 0 && month < 12 && day >= 1 && day <= 31;
+  if (!valid || hour > 24 || minute > 59 || second > 61) return Number.NaN;
+  return Date.UTC(year, month, day, Math.max(hour, 0), minute - (offset ?? namedZone), second);
+}
