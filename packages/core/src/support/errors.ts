@@ -1,14 +1,5 @@
 export type ErrorKind =
-  | "usage"
-  | "config"
-  | "not-found"
-  | "format"
-  | "network"
-  | "tls"
-  | "login"
-  | "protocol"
-  | "storage"
-  | "offline";
+  "usage" | "config" | "not-found" | "format" | "network" | "tls" | "login" | "protocol" | "storage" | "offline";
 
 /** A failure with a known cause. `message` names the cause, and `hint` the next step. */
 export class TopiError extends Error {
@@ -33,6 +24,10 @@ export function isAbort(error: unknown): boolean {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+export function asError(thrown: unknown): Error {
+  return thrown instanceof Error ? thrown : new Error(String(thrown));
 }
 
 /** The system's name for an error, such as `ENOENT`. */

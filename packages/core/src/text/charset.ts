@@ -33,7 +33,8 @@ export function decodeText(bytes: Uint8Array, label = ""): string {
     .replace(/^x-/, "")
     .replace(/[^a-z0-9]/g, "");
   const charset = Object.hasOwn(ALIASES, key) ? ALIASES[key] : key;
-  if (/^(?:utf(?:7|16|32)|ucs)/.test(charset) && isHonestlyWide(buffer, charset)) return iconv().decode(buffer, charset);
+  if (/^(?:utf(?:7|16|32)|ucs)/.test(charset) && isHonestlyWide(buffer, charset))
+    return iconv().decode(buffer, charset);
   if (buffer.includes(0x1b) && isAscii(buffer) && hasJapaneseShift(buffer)) return decodeIso2022jp(buffer);
   // Legacy text is almost never valid UTF-8 by chance, so this outranks the label.
   if (isUtf8(buffer)) return buffer.toString("utf8").replace(/^\ufeff/, "");

@@ -1,0 +1,77 @@
+import { findLinks } from "../layout/links.ts";
+import { type Field, fieldValue } from "./head.ts";
+import { parseMessage } from "./mime.ts";
+import { describeAttachment, visibleFields } from "./render.ts";
+import { savePart } from "./save.ts";
+import { type Part, readBody, type Section } from "./sections.ts";
+
+/** A fetched and decoded article. */
+export class Article {
+  /** Undefined for one that was found outside the group. */
+  readonly number: number | undefined;
+  /** Exactly as the backend has it. */
+  readonly bytes: Uint8Array;
+  readonly fields: readonly Field[];
+  readonly parts: readonly Part[];
+  /** @internal */
+  readonly sections: readonly Section[];
+
+  /** @internal */
+  static async parse(bytes: Uint8Array, number?: number): Promise<Article> {
+    const { fields, root } = await parseMessage(bytes);
+    const { parts, sections } = await readBody(root);
+    return new Article(number, bytes, fields, parts, sections);
+  }
+
+  private constructor(
+    number: number | undefined,
+    bytes: Uint8Array,
+    fields: Field[],
+    parts: Part[],
+    sections: Section[],
+  ) {
+    this.number = number;
+    this.bytes = bytes;
+    this.fields = fields;
+    this.parts = parts;
+    this.sections = sections;
+  }
+
+  get subject(): string {
+    return this.header("subject") ?? "";
+  }
+
+  get from(): string {
+    return this.header("from") ?? "";
+  }
+
+  /** The body, unwrapped, with a line for each attachment. */
+  get text(): string {
+    const texts = this.sections.map((section) => {
+      if ("text" in section) return section.text;
+      if ("attachment" in section) return describeAttachment(section.attachment, section.number);
+      return visibleFields(section.fields).reduce((all, { name, value }) => `${all}${name}: ${value}\n`, "");
+    });
+    return texts.map((text) => (text.endsWith("\n") || !text ? text : `${text}\n`)).join("\n");
+  }
+
+  /** The URLs in the text, each once. */
+  get links(): string[] {
+    return [...new Set(findLinks(this.text).map(({ url }) => url))];
+  }
+
+  /** The parts that are listed in the text, and not just shown as text. */
+  get attachments(): Part[] {
+    return this.sections.flatMap((section) => ("attachment" in section ? [section.attachment] : []));
+  }
+
+  /** The first field of this name, in any letter case. */
+  header(name: string): string | undefined {
+    return fieldValue(this.fields, name);
+  }
+
+  /** Writes a part into a directory, never over another file, and returns its path. */
+  save(part: Part, directory: string): string {
+    return savePart(part, directory);
+  }
+}

@@ -1,0 +1,79 @@
+import { buffer as collect } from "node:stream/consumers";
+import type { MimeNode, SplitterChunk } from "@zone-eu/mailsplit";
+import { asBuffer } from "../support/files.ts";
+import { type Field, fieldValue, readHead } from "./head.ts";
+
+/** A node of the MIME tree. */
+export interface Entity {
+  readonly type: string;
+  readonly filename: string | null;
+  readonly isAttachment: boolean;
+  readonly charset?: string;
+  readonly flowed?: { readonly delSp: boolean };
+  /** With the transfer encoding undone. */
+  readonly content: Buffer;
+  readonly children: readonly Entity[];
+}
+
+const LIMITS = { maxHeadSize: 16 << 20, maxChildNodes: 10_000 };
+
+/** Splits a message. One that cannot be split comes back as plain text, so that it can still be read. */
+async function parseMime(bytes: Uint8Array, fields: readonly Field[], bodyStart: number): Promise<Entity> {
+  const body = asBuffer(bytes).subarray(bodyStart);
+  const type = fieldValue(fields, "content-type") ?? "text/plain";
+  const plain: Entity = {
+    type: "text/plain",
+    filename: null,
+    isAttachment: false,
+    charset: /charset\s*=\s*"?([^\s";]+)/i.exec(type)?.[1],
+    content: body,
+    children: [],
+  };
+  // Most articles are this simple, and need no library loaded.
+  const isEncoded = /base64|quoted/i.test(fieldValue(fields, "content-transfer-encoding") ?? "");
+  const isBare = /^text\/plain\s*(?:;\s*charset\s*=[^;]*;?)?$/i.test(type);
+  if (isBare && !isEncoded && !fieldValue(fields, "content-disposition")) return plain;
+
+  const root = await split(asBuffer(bytes)).catch(() => undefined);
+  return !root || (root.type.startsWith("multipart/") && root.children.length === 0) ? plain : root;
+}
+
+export async function parseMessage(bytes: Uint8Array): Promise<{ fields: Field[]; root: Entity }> {
+  const { fields, bodyStart } = readHead(bytes);
+  return { fields, root: await parseMime(bytes, fields, bodyStart) };
+}
+
+async function split(bytes: Buffer): Promise<Entity | undefined> {
+  const { Splitter } = (await import("@zone-eu/mailsplit")).default;
+  const splitter = new Splitter({ ignoreEmbedded: true, ...LIMITS });
+  splitter.end(bytes);
+  const bodies = new Map<MimeNode, Buffer[]>();
+  for await (const chunk of splitter as AsyncIterable<SplitterChunk>) {
+    if (chunk.type === "node") bodies.set(chunk as MimeNode, []);
+    else if (chunk.type === "body") bodies.get(chunk.node as MimeNode)?.push(chunk.value);
+  }
+
+  const children = new Map<unknown, Entity[]>();
+  for (const [node, chunks] of bodies) {
+    const own: Entity[] = [];
+    children.set(node, own);
+    if (!children.has(node.parentNode)) children.set(node.parentNode, []);
+    children.get(node.parentNode)?.push({
+      type: typeOf(node),
+      filename: node.filename || null,
+      isAttachment: node.disposition === "attachment",
+      charset: node.charset || undefined,
+      flowed: node.flowed ? { delSp: node.delSp } : undefined,
+      content: await collect(node.getDecoder().end(Buffer.concat(chunks))),
+      children: own,
+    });
+  }
+  return children.get(false)?.[0];
+}
+
+function typeOf(node: MimeNode): string {
+  const inDigest = node.parentNode && node.parentNode.multipart === "digest";
+  if (inDigest && node.headers && !node.headers.hasHeader("content-type")) return "message/rfc822";
+  // RFC 2045 §5.2: what is no type is plain text.
+  return /^[\w.+-]+\/[\w.+-]+/.exec(node.contentType || "")?.[0] ?? "text/plain";
+}

@@ -1,0 +1,29 @@
+import type { Host } from "../backend.ts";
+import type { Rule } from "../scoring/rules.ts";
+import type { ReaderSettings } from "../settings.ts";
+import type { Store } from "../store/store.ts";
+import type { Emitter } from "../support/async.ts";
+import type { Topics } from "./topics.ts";
+
+/** What a reader shares with its servers and groups. */
+export interface Context {
+  readonly store: Store;
+  readonly topics: Topics;
+  readonly cacheDirectory: string;
+  readonly offline: boolean;
+  readonly readOnly: boolean;
+  readonly ask: Host["ask"];
+  /** For faults that stop nothing. */
+  readonly warn: (problem: Error) => void;
+  /** Anything that a group list shows. */
+  readonly changed: Emitter;
+  rules: readonly Rule[];
+  settings: ReaderSettings;
+}
+
+export interface Cancellable {
+  readonly signal?: AbortSignal;
+}
+
+/** For the backend contract, which always passes a signal. */
+export const NEVER: AbortSignal = new AbortController().signal;

@@ -1,0 +1,71 @@
+import type { Backend, SelectMethod } from "../backend.ts";
+import type { GroupRecord } from "../store/group-record.ts";
+import { TopiError } from "../support/errors.ts";
+import type { Context } from "./context.ts";
+import { ServerCache } from "./server-cache.ts";
+
+/** A server's way to its backend, which is opened on first use. */
+export class Link {
+  readonly name: string;
+  readonly cache: ServerCache;
+  method: SelectMethod;
+  readonly #context: Context;
+  readonly #record: (group: string) => GroupRecord;
+  #opening: Promise<Backend> | undefined;
+  #closed = false;
+
+  constructor(context: Context, name: string, method: SelectMethod, record: (group: string) => GroupRecord) {
+    this.#context = context;
+    this.#record = record;
+    this.name = name;
+    this.method = method;
+    this.cache = new ServerCache(context.cacheDirectory, method.address, context.warn);
+  }
+
+  get offline(): boolean {
+    return this.#context.offline && this.method.remote === true;
+  }
+
+  async backend(): Promise<Backend> {
+    if (this.#closed) throw new DOMException("The reader is closed", "AbortError");
+    if (this.offline) {
+      throw new TopiError("offline", `That is not cached, and ${this.name} is offline`, {
+        hint: "Try again without --offline.",
+      });
+    }
+    this.#opening ??= this.#open();
+    try {
+      return await this.#opening;
+    } catch (error) {
+      this.#opening = undefined;
+      throw error;
+    }
+  }
+
+  /** Takes the same server with other options, such as a corrected password. */
+  use(method: SelectMethod): void {
+    if (method === this.method) return;
+    this.method = method;
+    if (method.remote) this.#hangUp().catch(this.#context.warn);
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.#hangUp();
+  }
+
+  async #hangUp(): Promise<void> {
+    const opening = this.#opening;
+    this.#opening = undefined;
+    await (await opening?.catch(() => undefined))?.close?.();
+  }
+
+  async #open(): Promise<Backend> {
+    return this.method.open({
+      cacheDirectory: this.cache.directory,
+      number: (group, keys) => this.#record(group).number(keys),
+      ask: this.#context.ask,
+      warn: (message) => this.#context.warn(new Error(message)),
+    });
+  }
+}

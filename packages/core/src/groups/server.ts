@@ -1,0 +1,149 @@
+import type { Backend, GroupInfo, SelectMethod } from "../backend.ts";
+import type { Origin, ServerRow } from "../store/server-table.ts";
+import { asError, isAbort, isKind } from "../support/errors.ts";
+import { type Cancellable, type Context, NEVER } from "./context.ts";
+import { Group } from "./group.ts";
+import { LEVELS } from "./levels.ts";
+import { Link } from "./link.ts";
+
+/** A select method, and the groups that are known on it. */
+export class Server {
+  readonly name: string;
+  /** Why the last check failed, if it did. */
+  error: Error | undefined;
+  /** @internal */
+  checking = false;
+  /** @internal */
+  origin: Origin;
+  /** @internal */
+  readonly id: number;
+  /** @internal */
+  readonly link: Link;
+  readonly #context: Context;
+  readonly #groups = new Map<string, Group>();
+
+  /** @internal */
+  constructor(context: Context, { id, name, origin }: ServerRow, method: SelectMethod) {
+    this.#context = context;
+    this.id = id;
+    this.name = name;
+    this.origin = origin;
+    this.link = new Link(context, name, method, (group) => this.group(group).record);
+    this.reload();
+  }
+
+  get address(): string {
+    return this.link.method.address;
+  }
+
+  /** Every group that the server has, subscribed or not. Offline, it is the list as last fetched. */
+  async list({ signal = NEVER }: Cancellable = {}): Promise<Group[]> {
+    const { link } = this;
+    let list = link.offline ? link.cache.readList() : undefined;
+    if (!list) {
+      list = await this.#attempt((backend) => backend.groups(signal));
+      if (link.method.remote) link.cache.writeList(list);
+    }
+    const groups = list.map((info) => Object.assign(this.group(info.name), { listed: info }));
+    if (link.method.mail && this.origin !== "visited") this.#welcome(list, LEVELS.default);
+    return groups;
+  }
+
+  /** Those that have been stored or listed, with no I/O. @internal */
+  known(): Group[] {
+    return [...this.#groups.values()];
+  }
+
+  /** @internal */
+  find(name: string): Group | undefined {
+    return this.#groups.get(name);
+  }
+
+  /** The group of this name, which may not exist. @internal */
+  group(name: string, stored = false): Group {
+    const group =
+      this.#groups.get(name) ?? new Group(this.#context, this.link, this.#context.store.group(this.id, name, stored));
+    this.#groups.set(name, group);
+    return group;
+  }
+
+  /** The group of this name, checked if it is not yet known to exist. @internal */
+  async open(name: string, signal?: AbortSignal): Promise<Group> {
+    const known = this.find(name);
+    if (known) return known;
+    try {
+      await this.link.backend();
+      const group = this.group(name);
+      await group.refresh(false, signal);
+      return group;
+    } catch (error) {
+      this.#groups.delete(name);
+      throw error;
+    }
+  }
+
+  /** Looks for new groups, then checks those up to `level`. Failures are left in `error`s. @internal */
+  async check(level: number, signal = NEVER): Promise<void> {
+    if (this.link.offline) return;
+    this.checking = true;
+    this.#context.changed.emit();
+    try {
+      await (this.link.method.mail ? this.list({ signal }) : this.findNewGroups(signal));
+      const groups = this.known().filter((group) => group.level <= level);
+      const results = await Promise.allSettled(groups.map((group) => group.refresh(false, signal)));
+      const faults = results.flatMap((result) => (result.status === "rejected" ? [result.reason] : []));
+      this.error = faults.find((fault) => isKind(fault, "network", "tls"));
+    } catch (error) {
+      if (!isAbort(error)) this.error = asError(error);
+    } finally {
+      this.checking = false;
+      this.#context.changed.emit();
+    }
+    signal.throwIfAborted();
+  }
+
+  /** Groups made since the last look become zombies. The first look only notes the time. @internal */
+  async findNewGroups(signal = NEVER): Promise<Group[]> {
+    const { servers } = this.#context.store;
+    const now = new Date();
+    const since = servers.listedAt(this.id);
+    const list = await this.#attempt(async (backend) => (await backend.newGroups?.(since ?? now, signal)) ?? []);
+    const found = since && this.origin !== "visited" ? this.#welcome(list, LEVELS.zombie) : [];
+    servers.setListedAt(this.id, now);
+    return found;
+  }
+
+  /** Takes in what other processes stored. @internal */
+  reload(): void {
+    for (const { name, revision } of this.#context.store.servers.groups(this.id)) {
+      this.group(name, true).record.sawRevision(revision);
+    }
+  }
+
+  /** Local flags are written first. A remote server is not waited for: its marks are kept as unsent. @internal */
+  async close(): Promise<void> {
+    if (this.link.method.remote) await this.link.close();
+    await Promise.all(this.known().map((group) => group.settle()));
+    await this.link.close();
+  }
+
+  #welcome(list: readonly GroupInfo[], level: number): Group[] {
+    const undecided = list.map(({ name }) => this.group(name)).filter((group) => group.record.state.level === null);
+    if (undecided.length === 0) return [];
+    this.#context.store.transaction(() => {
+      for (const group of undecided) group.setLevel(level);
+    });
+    return undecided;
+  }
+
+  async #attempt<T>(work: (backend: Backend) => Promise<T>): Promise<T> {
+    try {
+      const result = await work(await this.link.backend());
+      this.error = undefined;
+      return result;
+    } catch (error) {
+      if (!isAbort(error)) this.error = asError(error);
+      throw error;
+    }
+  }
+}

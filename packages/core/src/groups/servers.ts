@@ -1,0 +1,168 @@
+import type { SelectMethod } from "../backend.ts";
+import type { ServerRow } from "../store/server-table.ts";
+import { isKind, TopiError } from "../support/errors.ts";
+import type { Context } from "./context.ts";
+import type { Group } from "./group.ts";
+import { LEVELS } from "./levels.ts";
+import { Server } from "./server.ts";
+
+/** What a path or URL stands for. */
+export interface Source {
+  readonly method: SelectMethod;
+  /** What to call the server, should it be a new one. */
+  readonly name: string;
+  /** The server's address, with the group if it names one. */
+  readonly address: string;
+}
+
+/** Understands paths, URLs and the addresses of select methods. Undefined for what is none of these. */
+export type Resolver = (source: string) => Source | undefined;
+
+/** The servers of a reader, and the way from a SOURCE to one of their groups. */
+export class Servers {
+  all: Server[] = [];
+  readonly #context: Context;
+  readonly #resolve: Resolver;
+  /** Those that a new config dropped. A summary may still be open on one. */
+  readonly #retired: Server[] = [];
+
+  constructor(context: Context, resolve: Resolver) {
+    this.#context = context;
+    this.#resolve = resolve;
+  }
+
+  configure(methods: Readonly<Record<string, SelectMethod>>): void {
+    const { store, warn } = this.#context;
+    const old = this.all;
+    const rows = store.servers.claim(Object.entries(methods).map(([name, { address }]) => ({ name, address })));
+    this.all = rows.map((row) => {
+      const method = methods[row.name];
+      if (row.was && method.remote) {
+        warn(new Error(`${row.name} was ${row.was}. If this is another server, rename it: the marks will not fit.`));
+      }
+      const kept = old.find(({ id, name, address }) => id === row.id && name === row.name && address === row.address);
+      if (!kept) return this.#make(row, method);
+      kept.origin = row.origin;
+      kept.link.use(method);
+      return kept;
+    });
+    const names = new Map(store.servers.all().map(({ id, name }) => [id, name]));
+    for (const server of old) {
+      if (server.origin !== "config" && names.get(server.id) === server.name && !this.#holds(server)) {
+        this.all.push(server);
+      }
+    }
+    this.#retired.push(...old.filter((server) => !this.all.includes(server)));
+    for (const row of store.servers.foreign()) this.#restore(row);
+  }
+
+  locate(source: string): { server: Server; group?: string } {
+    const named = this.#byName(source, (name) => this.all.find((server) => server.name === name));
+    if (named && (named.group === undefined || named.server.find(named.group))) return named;
+    const holders = this.all.filter((server) => server.find(source));
+    if (holders[0] === this.all[0] ? holders.length : holders.length === 1)
+      return { server: holders[0], group: source };
+
+    const found = this.#resolve(source);
+    if (found) return this.#visit(found);
+    const stored = this.#context.store.servers.all();
+    const known = named ?? this.#byName(source, (name) => this.#restore(stored.find((row) => row.name === name)));
+    if (known) return known;
+    if (holders.length > 1) {
+      const names = holders.map((server) => `${server.name}:${source}`).join(" or ");
+      throw new TopiError("usage", `Several servers have a group named ${source}`, { hint: `Say ${names}.` });
+    }
+    if (this.all.length === 0) throw noSuchGroup(source);
+    return { server: this.all[0], group: source };
+  }
+
+  async group(source: string, signal?: AbortSignal): Promise<Group> {
+    const { server, group } = this.locate(source);
+    const name = group ?? server.link.method.groupAt?.(server.address);
+    if (name === undefined) {
+      throw new TopiError("usage", `${source} is a server with many groups`, {
+        hint: `Name one of them: "topi groups --all ${source}" lists them.`,
+      });
+    }
+    try {
+      return await server.open(name, signal);
+    } catch (error) {
+      if (!isKind(error, "not-found")) throw error;
+      // It may be a folder that no check has come across yet.
+      const others = group === source ? this.all.filter(({ link }) => link.method.mail && !link.method.remote) : [];
+      await Promise.allSettled(others.map((other) => other.list({ signal })));
+      const found = others.flatMap((other) => other.find(source) ?? []);
+      if (found.length === 1) return found[0];
+      throw group === source ? noSuchGroup(source) : error;
+    }
+  }
+
+  async add(source: string, signal?: AbortSignal): Promise<Group[]> {
+    const { server, group } = this.locate(source);
+    const whole = group === undefined;
+    const listed = whole ? await server.list({ signal }) : [await this.group(source, signal)];
+    const groups = whole && !server.link.method.mail ? [] : listed;
+    const { store } = this.#context;
+    store.transaction(() => {
+      if (whole && server.origin !== "config") {
+        store.servers.setOrigin(server.id, "added");
+        server.origin = "added";
+      }
+      for (const each of groups) if (each.level > LEVELS.subscribed) each.setLevel(LEVELS.default);
+    });
+    return groups;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.all, ...this.#retired].map((server) => server.close()));
+  }
+
+  #byName(source: string, find: (name: string) => Server | undefined) {
+    const [name, ...rest] = source.split(":");
+    const server = rest[0]?.startsWith("//") ? undefined : find(name);
+    return server && { server, group: rest.length ? rest.join(":") : undefined };
+  }
+
+  #visit({ method, name, address }: Source): { server: Server; group?: string } {
+    const whole = this.all.find((server) => server.address === address);
+    if (whole) return { server: whole };
+    for (const server of this.all) {
+      const group = server.link.method.groupAt?.(address);
+      if (group !== undefined) return { server, group };
+    }
+    const server =
+      this.all.find((each) => each.address === method.address) ??
+      this.#make(this.#context.store.servers.visit(name, method.address), method);
+    if (!this.#holds(server)) this.all.push(server);
+    return { server, group: address === method.address ? undefined : method.groupAt?.(address) };
+  }
+
+  /** Opens a stored server that the config does not have. */
+  #restore(row: ServerRow | undefined): Server | undefined {
+    if (!row || row.origin === "config" || this.#holds(row)) return undefined;
+    const method = this.#resolve(row.address)?.method;
+    const server = method && this.#make(row, method);
+    if (server) this.all.push(server);
+    return server;
+  }
+
+  #holds({ id }: { id: number }): boolean {
+    return this.all.some((server) => server.id === id);
+  }
+
+  /** A folder that was read on its own brings its marks along when its tree becomes a server. */
+  #make(row: ServerRow, method: SelectMethod): Server {
+    const { servers } = this.#context.store;
+    for (const other of row.origin === "config" && method.mail ? servers.all() : []) {
+      const group = other.origin === "config" ? undefined : method.groupAt?.(other.address);
+      if (group !== undefined) servers.moveOnlyGroup(other.id, row.id, group);
+    }
+    return new Server(this.#context, row, method);
+  }
+}
+
+function noSuchGroup(source: string): TopiError {
+  return new TopiError("not-found", `No group or file is named ${source}`, {
+    hint: '"topi groups --all" lists the groups.',
+  });
+}

@@ -1,0 +1,115 @@
+import type { Store } from "../store/store.ts";
+import type { TopicRow } from "../store/topic-table.ts";
+import { TopiError } from "../support/errors.ts";
+
+export interface Topic {
+  readonly name: string;
+  /** Null for a topic at the top. */
+  readonly parent: string | null;
+  readonly depth: number;
+  readonly folded: boolean;
+}
+
+/** The tree that groups are arranged in. Topics are known by name; null is the top. */
+export class Topics {
+  readonly #store: Store;
+  readonly #changed: () => void;
+  #cached: TopicRow[] | undefined;
+
+  /** @internal */
+  constructor(store: Store, changed: () => void) {
+    this.#store = store;
+    this.#changed = changed;
+  }
+
+  /** Every topic, each followed by those inside it. */
+  list(): Topic[] {
+    const under = (parent: TopicRow | undefined, depth: number): Topic[] =>
+      this.#rows
+        .filter((row) => row.parent === (parent?.id ?? null))
+        .flatMap((row) => [
+          { name: row.name, parent: parent?.name ?? null, depth, folded: row.folded === 1 },
+          ...under(row, depth + 1),
+        ]);
+    return under(undefined, 0);
+  }
+
+  create(name: string, parent: string | null = null): void {
+    this.#edit(() => this.#store.topics.insert(this.#unused(name), this.idOf(parent)));
+  }
+
+  rename(name: string, to: string): void {
+    if (to !== name) this.#edit(() => this.#store.topics.write({ ...this.#row(name), name: this.#unused(to) }));
+  }
+
+  /** Puts a topic last inside another. */
+  move(name: string, parent: string | null): void {
+    this.#edit(() => {
+      const row = this.#row(name);
+      for (let id = this.idOf(parent); id !== null; id = this.#rows.find((each) => each.id === id)?.parent ?? null) {
+        if (id === row.id) throw new TopiError("usage", `The topic ${name} cannot go inside itself`);
+      }
+      const position = Math.max(...this.#rows.map((each) => each.position)) + 1;
+      this.#store.topics.write({ ...row, parent: this.idOf(parent), position });
+    });
+  }
+
+  fold(name: string, folded: boolean): void {
+    this.#edit(() => this.#store.topics.write({ ...this.#row(name), folded: folded ? 1 : 0 }));
+  }
+
+  /** Its groups and topics pass to its parent. */
+  delete(name: string): void {
+    this.#edit(() => this.#store.topics.delete(this.#row(name)));
+  }
+
+  /** @internal */
+  idOf(name: string | null): number | null {
+    return name === null ? null : this.#row(name).id;
+  }
+
+  /** @internal */
+  nameOf(id: number | null): string | null {
+    return this.#rows.find((row) => row.id === id)?.name ?? null;
+  }
+
+  /** Call it inside a transaction. @internal */
+  ensure(name: string): number {
+    this.forget();
+    const { id } = this.#rows.find((row) => row.name === name) ?? this.#store.topics.insert(name, null);
+    this.forget();
+    return id;
+  }
+
+  /** @internal */
+  forget(): void {
+    this.#cached = undefined;
+  }
+
+  get #rows(): TopicRow[] {
+    this.#cached ??= this.#store.topics.all();
+    return this.#cached;
+  }
+
+  #row(name: string): TopicRow {
+    const row = this.#rows.find((each) => each.name === name);
+    if (!row) throw new TopiError("not-found", `There is no topic named ${name}`);
+    return row;
+  }
+
+  #unused(name: string): string {
+    if (!name.trim()) throw new TopiError("usage", "A topic needs a name");
+    if (this.#rows.some((row) => row.name === name)) throw new TopiError("usage", `The topic ${name} exists already`);
+    return name;
+  }
+
+  #edit(work: () => void): void {
+    this.forget();
+    try {
+      this.#store.transaction(work);
+    } finally {
+      this.forget();
+    }
+    this.#changed();
+  }
+}

@@ -1,0 +1,64 @@
+import type { Group } from "./group.ts";
+import { LEVELS } from "./levels.ts";
+import type { Server } from "./server.ts";
+
+/** A delivery is several events, and a sync is thousands. */
+const SETTLE_MS = 100;
+
+/** Checks subscribed groups, and those held open, whenever their backend says that they changed. */
+export class Watcher {
+  readonly #servers: () => readonly Server[];
+  readonly #watched = new Map<Group, () => void>();
+  readonly #held = new Set<Group>();
+
+  constructor(servers: () => readonly Server[]) {
+    this.#servers = servers;
+  }
+
+  /** Watches a group whatever its level, until the returned function is called. */
+  hold(group: Group): () => void {
+    this.#held.add(group);
+    this.update();
+    return () => void this.#held.delete(group);
+  }
+
+  /** Call it when levels or servers may have changed. */
+  update(): void {
+    const stale = new Set(this.#watched.keys());
+    for (const server of this.#servers()) {
+      for (const group of server.known()) {
+        if (group.level > LEVELS.subscribed && !this.#held.has(group)) continue;
+        if (!stale.delete(group)) this.#watched.set(group, watch(server, group));
+      }
+    }
+    for (const group of stale) {
+      this.#watched.get(group)?.();
+      this.#watched.delete(group);
+    }
+  }
+
+  stop(): void {
+    for (const stop of this.#watched.values()) stop();
+    this.#watched.clear();
+  }
+}
+
+function watch(server: Server, group: Group): () => void {
+  let timer: NodeJS.Timeout | undefined;
+  let stopped = false;
+  // Failures are left in `group.error`, and in the server's by its own check.
+  const ignore = () => {};
+  const changed = () => {
+    if (stopped) return;
+    timer ??= setTimeout(() => {
+      timer = undefined;
+      group.refresh(false).catch(ignore);
+    }, SETTLE_MS);
+  };
+  const started = server.link.backend().then((backend) => backend.watch?.(group.record.name, changed), ignore);
+  return () => {
+    stopped = true;
+    clearTimeout(timer);
+    void started.then((stop) => stop?.());
+  };
+}

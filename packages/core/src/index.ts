@@ -1,0 +1,45 @@
+// What the other packages may use. The public API is the much smaller packages/cli/src/index.ts.
+export { Article } from "./article/article.ts";
+export type { Field } from "./article/head.ts";
+export { renderArticle } from "./article/render.ts";
+export type { Part } from "./article/sections.ts";
+export type { Backend, GroupInfo, GroupStatus, Head, HeaderBatch, Host, Nov, SelectMethod } from "./backend.ts";
+export type { Group } from "./groups/group.ts";
+export { LEVELS } from "./groups/levels.ts";
+export { type OutlineEntry, outline } from "./groups/outline.ts";
+export type { Server } from "./groups/server.ts";
+export type { Source } from "./groups/servers.ts";
+export type { Topic, Topics } from "./groups/topics.ts";
+export { FieldCursor, fieldCode, readNumber } from "./headers/fields.ts";
+export { authorName, baseSubject } from "./headers/names.ts";
+export { type Line, lineText, type Span } from "./layout/line.ts";
+export { wrap } from "./layout/wrap.ts";
+export type { Mark, MarkKind, Marks } from "./marks/marks.ts";
+export type { MarkUpdate } from "./marks/merge.ts";
+export { Ranges } from "./marks/ranges.ts";
+export { Column } from "./overview/column.ts";
+export { ColumnFile } from "./overview/column-file.ts";
+export type { Header } from "./overview/overview.ts";
+export { Reader, type ReaderConfig, type ReaderOptions } from "./reader.ts";
+export { type NumberMatch, type Rule, type TextMatch, validateRules } from "./scoring/rules.ts";
+export { READER_SETTINGS, resolveSettings, type Setting, setting, type ValuesOf } from "./settings.ts";
+export type { Marking } from "./summary/letters.ts";
+export { bestUnread, type Direction, sameSubject, seek, seekUnread, subthread } from "./summary/motion.ts";
+export { refer, referParent } from "./summary/refer.ts";
+export { Summary, type SummaryLine } from "./summary/summary.ts";
+export { abortable, Emitter, Queue, slices } from "./support/async.ts";
+export { asError, codeOf, type ErrorKind, fileError, isAbort, isKind, messageOf, TopiError } from "./support/errors.ts";
+export {
+  abbreviatePath,
+  asBuffer,
+  expandPath,
+  makePrivateDirectory,
+  readAll,
+  replaceFile,
+} from "./support/files.ts";
+export { KeyHash, keyName } from "./support/key-hash.ts";
+export { ConfigError, options, type Path, validate } from "./support/schema.ts";
+export { decodeText, decodeTextFile } from "./text/charset.ts";
+export { count, printable } from "./text/printable.ts";
+export { clip, clusters, clusterWidth, fit, isNarrow, widthOf } from "./text/width.ts";
+export { branches } from "./threading/threads.ts";

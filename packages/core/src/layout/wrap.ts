@@ -1,0 +1,41 @@
+import { clip, clusters, widthOf } from "../text/width.ts";
+import { type Line, lineText, type Span } from "./line.ts";
+
+/** Breaks a line at spaces, or anywhere in a word that is too long. Later rows begin with `hanging`. */
+export function wrap(line: Line, width: number, hanging: Span = { text: "" }): Line[] {
+  const text = lineText(line);
+  if (width === Infinity || clip(text, width).length === text.length) return [line];
+  const indent = widthOf(hanging.text) <= width / 2 ? hanging : { text: "" };
+  const rows: Line[] = [];
+  const take = slicer(line);
+  for (let start = 0; start < text.length; ) {
+    const room = rows.length ? width - widthOf(indent.text) : width;
+    // No cluster of honest text is longer than this allows for.
+    const ahead = text.slice(start, start + room * 32 + 1);
+    let length = clip(ahead, room).length || clusters(ahead)[0].length;
+    if (start + length < text.length) {
+      const space = ahead.lastIndexOf(" ", length);
+      if (space > (rows.length ? 0 : indent.text.length)) length = space;
+    }
+    const spans = take(start, start + length);
+    rows.push(rows.length && indent.text ? [indent, ...spans] : spans);
+    start += length;
+    while (text[start] === " ") start++;
+  }
+  return rows;
+}
+
+/** Cuts pieces out of a line, which must be asked for from left to right. */
+function slicer(line: Line): (start: number, end: number) => Span[] {
+  let index = 0;
+  let offset = 0;
+  return (start, end) => {
+    const spans: Span[] = [];
+    for (; index < line.length && offset < end; offset += line[index++].text.length) {
+      const text = line[index].text.slice(Math.max(0, start - offset), end - offset);
+      if (text) spans.push({ ...line[index], text });
+      if (offset + line[index].text.length > end) break;
+    }
+    return spans;
+  };
+}

@@ -1,0 +1,141 @@
+import type { Host, SelectMethod } from "./backend.ts";
+import type { Cancellable, Context } from "./groups/context.ts";
+import type { Group } from "./groups/group.ts";
+import { LEVELS } from "./groups/levels.ts";
+import { sortGroups } from "./groups/outline.ts";
+import type { Server } from "./groups/server.ts";
+import { type Resolver, Servers } from "./groups/servers.ts";
+import { Topics } from "./groups/topics.ts";
+import { Watcher } from "./groups/watcher.ts";
+import type { Rule } from "./scoring/rules.ts";
+import { READER_SETTINGS, type ReaderSettings, resolveSettings } from "./settings.ts";
+import { Store } from "./store/store.ts";
+import { Emitter } from "./support/async.ts";
+import { isAbort } from "./support/errors.ts";
+
+export interface ReaderConfig {
+  readonly servers?: Readonly<Record<string, SelectMethod>>;
+  readonly scoring?: readonly Rule[];
+  readonly settings?: Partial<ReaderSettings>;
+}
+
+export interface ReaderOptions {
+  readonly dataDirectory: string;
+  readonly cacheDirectory: string;
+  /** Leave the network alone, and use the cache. */
+  readonly offline?: boolean;
+  /** Change nothing in mail files or on servers. Marks are still kept in Topi's own state. */
+  readonly readOnly?: boolean;
+  /** Asks the user, for a password say. */
+  readonly ask?: Host["ask"];
+  /** Hears of faults that stop nothing. */
+  readonly warn?: (problem: Error) => void;
+}
+
+const POLL_MS = 1000;
+
+/** The library's front door: servers, their groups, and what is stored about them. */
+export class Reader {
+  readonly topics: Topics;
+  /** Anything that a group list shows has changed. @internal */
+  readonly changed = new Emitter();
+  /** @internal */
+  readonly reconfigured = new Emitter();
+  /** @internal */
+  readonly watcher: Watcher;
+  readonly #context: Context;
+  readonly #servers: Servers;
+  #stopWatching: (() => void) | undefined;
+
+  /** @internal */
+  constructor(config: ReaderConfig, options: ReaderOptions, resolve: Resolver = () => undefined) {
+    const { warn = (problem) => process.emitWarning(problem.message) } = options;
+    const store = new Store(options.dataDirectory);
+    this.topics = new Topics(store, () => this.#reload());
+    this.#context = {
+      store,
+      topics: this.topics,
+      cacheDirectory: options.cacheDirectory,
+      offline: options.offline ?? false,
+      readOnly: options.readOnly ?? false,
+      ask: options.ask ?? (async () => undefined),
+      warn: (problem) => {
+        if (!isAbort(problem)) warn(problem);
+      },
+      changed: this.changed,
+      rules: [],
+      settings: resolveSettings(READER_SETTINGS),
+    };
+    this.#servers = new Servers(this.#context, resolve);
+    this.watcher = new Watcher(() => this.servers);
+    this.configure(config);
+  }
+
+  /** The config's servers, then those that were added or opened as a SOURCE. */
+  get servers(): readonly Server[] {
+    return this.#servers.all;
+  }
+
+  /** The known groups up to a level (5, the subscribed ones, by default), with no I/O. */
+  groups({ level = LEVELS.subscribed }: { level?: number } = {}): Group[] {
+    return sortGroups(this.servers.flatMap((server) => server.known().filter((group) => group.level <= level)));
+  }
+
+  /** Finds a group by its name, a path or a URL. */
+  async group(source: string, { signal }: Cancellable = {}): Promise<Group> {
+    return this.#servers.group(source, signal);
+  }
+
+  /** The server that a name, path or URL lies in, and the group if it points at just one. @internal */
+  locate(source: string): { server: Server; group?: string } {
+    return this.#servers.locate(source);
+  }
+
+  /** Subscribes to a group, or to a tree of mail folders, and keeps its server for later runs. */
+  async add(source: string, { signal }: Cancellable = {}): Promise<Group[]> {
+    return this.#servers.add(source, signal);
+  }
+
+  /**
+   * Looks for new groups and articles, on all servers at once. It does not fail when one does:
+   * see the `error` of each server and group.
+   */
+  async check({ level = LEVELS.subscribed, signal }: { level?: number } & Cancellable = {}): Promise<void> {
+    await Promise.all(this.servers.map((server) => server.check(level, signal)));
+  }
+
+  /** Keeps groups current as mail arrives and other Topi processes write, until `close`. @internal */
+  watch(): void {
+    const timer = setInterval(() => {
+      if (this.#context.store.changedElsewhere()) this.#reload();
+      this.watcher.update();
+    }, POLL_MS);
+    this.watcher.update();
+    this.#stopWatching = () => {
+      clearInterval(timer);
+      this.watcher.stop();
+    };
+  }
+
+  /** @internal */
+  configure({ servers = {}, scoring = [], settings }: ReaderConfig): void {
+    this.#context.settings = resolveSettings(READER_SETTINGS, settings);
+    this.#context.rules = scoring;
+    this.#servers.configure(servers);
+    this.reconfigured.emit();
+    this.changed.emit();
+  }
+
+  /** Waits for flags to be written, and hangs up. */
+  async close(): Promise<void> {
+    this.#stopWatching?.();
+    await this.#servers.close();
+    this.#context.store.close();
+  }
+
+  #reload(): void {
+    this.topics.forget();
+    for (const server of this.servers) server.reload();
+    this.changed.emit();
+  }
+}

@@ -1,0 +1,36 @@
+import { ConfigError } from "./support/schema.ts";
+
+/** A setting, declared once: validation, types and the reference page all come from this. */
+export interface Setting<T> {
+  readonly default: T;
+  readonly doc: string;
+  /** Without it, any value of the default's type will do. */
+  readonly choices?: readonly T[];
+}
+
+export type ValuesOf<Table> = { readonly [Name in keyof Table]: Table[Name] extends Setting<infer T> ? T : never };
+
+export function setting<T>(declaration: Setting<T>): Setting<T> {
+  return declaration;
+}
+
+export const READER_SETTINGS = {
+  markBelow: setting({ default: 0, doc: "Unread articles that score below this are shown and left as read (Y)." }),
+  showReadMail: setting({ default: true, doc: "Entering a mail group shows read mail too." }),
+};
+
+export type ReaderSettings = ValuesOf<typeof READER_SETTINGS>;
+
+/** The table's defaults, overridden by what is `given` for its names. @internal */
+export function resolveSettings<Table extends Record<string, Setting<unknown>>>(
+  table: Table,
+  given: Readonly<Record<string, unknown>> = {},
+): ValuesOf<Table> {
+  const entries = Object.entries(table).map(([name, { default: fallback, choices }]) => {
+    const value = given[name] ?? fallback;
+    if (choices ? choices.includes(value) : typeof value === typeof fallback) return [name, value];
+    const expected = choices?.map((choice) => JSON.stringify(choice)).join(" or ") ?? `a ${typeof fallback}`;
+    throw new ConfigError(["settings", name], `must be ${expected}, not ${JSON.stringify(value)}`);
+  });
+  return Object.fromEntries(entries);
+}

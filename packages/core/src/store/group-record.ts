@@ -1,0 +1,149 @@
+import { MARK_KINDS, marksFrom, NO_MARKS } from "../marks/marks.ts";
+import type { SharedMarks } from "../marks/merge.ts";
+import { Ranges } from "../marks/ranges.ts";
+import type { Database } from "./database.ts";
+import { numberKeys } from "./numbering.ts";
+
+export interface GroupState extends SharedMarks {
+  /** Null until the user or the new-group policy decides. */
+  readonly level: number | null;
+  /** Null for the root topic. */
+  readonly topic: number | null;
+  readonly position: number;
+  readonly description: string;
+  /** The articles that the group held when last checked. */
+  readonly present: Ranges;
+}
+
+interface Row {
+  id: number;
+  epoch: string;
+  revision: number;
+  level: number | null;
+  topic: number | null;
+  position: number;
+  description: string;
+  present: string;
+  unsent: string;
+}
+
+const BLANK: GroupState = {
+  level: null,
+  topic: null,
+  position: 0,
+  description: "",
+  present: Ranges.empty,
+  marks: NO_MARKS,
+  synced: NO_MARKS,
+  unsent: Ranges.empty,
+};
+
+/** One group in the state file. It gets a row only once there is something to keep. */
+export class GroupRecord {
+  readonly name: string;
+  readonly #database: Database;
+  readonly #serverId: number;
+  #row: Pick<Row, "id" | "epoch" | "revision"> | undefined;
+  /** Undefined until it is read, and again once it is out of date. */
+  #state: GroupState | undefined;
+
+  constructor(database: Database, serverId: number, name: string, stored: boolean) {
+    this.#database = database;
+    this.#serverId = serverId;
+    this.name = name;
+    this.#state = stored ? undefined : BLANK;
+  }
+
+  get state(): GroupState {
+    this.#state ??= this.#read();
+    return this.#state;
+  }
+
+  /** Names the group's caches, so that they are never paired with another state file's numbers. */
+  get epoch(): string {
+    return this.#row?.epoch ?? this.#lock(({ epoch }) => epoch);
+  }
+
+  /** Says whether `revision` is news, and if so has the state read again. */
+  sawRevision(revision: number): boolean {
+    if (revision === this.#row?.revision) return false;
+    this.#state = undefined;
+    return true;
+  }
+
+  /** Applies `change` to the latest state, whichever process wrote it. Says whether anything changed. */
+  update(change: (state: GroupState) => Partial<GroupState>): boolean {
+    return this.#lock((row) => {
+      const old = this.state;
+      const state = { ...old, ...change(old) };
+      const kinds = MARK_KINDS.filter(
+        (kind) => !state.marks[kind].equals(old.marks[kind]) || !state.synced[kind].equals(old.synced[kind]),
+      );
+      const plain = (["level", "topic", "position", "description"] as const).filter((key) => state[key] !== old[key]);
+      const sets = (["present", "unsent"] as const).filter((key) => !state[key].equals(old[key]));
+      if (kinds.length + plain.length + sets.length === 0) return false;
+
+      this.#database.run(
+        `UPDATE groups SET ${[...plain, ...sets, "revision"].map((key) => `${key} = ?`).join(", ")} WHERE id = ?`,
+        ...plain.map((key) => state[key]),
+        ...sets.map((key) => String(state[key])),
+        row.revision + 1,
+        row.id,
+      );
+      for (const kind of kinds) {
+        const values = [row.id, kind, String(state.marks[kind]), String(state.synced[kind])];
+        this.#database.run("REPLACE INTO marks (group_id, kind, articles, synced) VALUES (?, ?, ?, ?)", ...values);
+      }
+      this.#row = { ...row, revision: row.revision + 1 };
+      this.#state = state;
+      return true;
+    });
+  }
+
+  number(keys: readonly string[] | Uint32Array): Uint32Array {
+    return this.#lock(({ id }) => numberKeys(this.#database, id, keys));
+  }
+
+  #lock<T>(work: (row: Pick<Row, "id" | "epoch" | "revision">) => T): T {
+    const database = this.#database;
+    return database.transaction(() => {
+      database.onRollback(() => {
+        this.#row = this.#state = undefined;
+      });
+      database.run("INSERT OR IGNORE INTO groups (server, name) VALUES (?, ?)", this.#serverId, this.name);
+      const sql = "SELECT id, epoch, revision FROM groups WHERE server = ? AND name = ?";
+      const [row] = database.all<Row>(sql, this.#serverId, this.name);
+      this.sawRevision(row.revision);
+      this.#row = row;
+      return work(row);
+    });
+  }
+
+  #read(): GroupState {
+    // The row goes first: should another process write in between, its revision shows this to be stale.
+    const row = this.#database.get<Row>(
+      "SELECT * FROM groups WHERE server = ? AND name = ?",
+      this.#serverId,
+      this.name,
+    );
+    if (!row) return BLANK;
+    const { id, epoch, revision, level, topic, position, description } = row;
+    const marks = this.#database.all<{ kind: string; articles: string; synced: string }>(
+      "SELECT kind, articles, synced FROM marks WHERE group_id = ?",
+      id,
+    );
+    const column = (name: "articles" | "synced") =>
+      marksFrom((kind) => Ranges.parse(marks.find((each) => each.kind === kind)?.[name] ?? ""));
+    this.#row = { id, epoch, revision };
+    return {
+      level,
+      topic,
+      position,
+      description,
+      present: Ranges.parse(row.present),
+      unsent: Ranges.parse(row.unsent),
+      marks: column("articles"),
+      synced: column("synced"),
+    };
+  }
+}

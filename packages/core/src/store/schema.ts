@@ -1,0 +1,47 @@
+/**
+ * Each entry takes the state file up one schema version. A released entry is never edited: add another.
+ * Sets of articles are text in newsrc notation (`1-5,7`).
+ */
+export const MIGRATIONS: readonly string[] = [
+  `CREATE TABLE servers (
+     id INTEGER PRIMARY KEY,
+     name TEXT NOT NULL UNIQUE,
+     address TEXT NOT NULL,
+     origin TEXT NOT NULL,
+     listed_at INTEGER
+   );
+   CREATE TABLE topics (
+     id INTEGER PRIMARY KEY,
+     name TEXT NOT NULL UNIQUE,
+     parent INTEGER REFERENCES topics,
+     position REAL NOT NULL,
+     folded INTEGER NOT NULL DEFAULT 0
+   );
+   CREATE TABLE groups (
+     id INTEGER PRIMARY KEY,
+     server INTEGER NOT NULL REFERENCES servers,
+     name TEXT NOT NULL,
+     epoch TEXT NOT NULL DEFAULT (lower(hex(randomblob(8)))),
+     revision INTEGER NOT NULL DEFAULT 0,
+     level INTEGER,
+     topic INTEGER REFERENCES topics,
+     position REAL NOT NULL DEFAULT 0,
+     description TEXT NOT NULL DEFAULT '',
+     present TEXT NOT NULL DEFAULT '',
+     unsent TEXT NOT NULL DEFAULT '',
+     UNIQUE (server, name)
+   );
+   CREATE TABLE marks (
+     group_id INTEGER NOT NULL REFERENCES groups,
+     kind TEXT NOT NULL,
+     articles TEXT NOT NULL,
+     synced TEXT NOT NULL,
+     PRIMARY KEY (group_id, kind)
+   );
+   CREATE TABLE article_keys (
+     group_id INTEGER NOT NULL REFERENCES groups,
+     first INTEGER NOT NULL,
+     keys BLOB NOT NULL,
+     PRIMARY KEY (group_id, first)
+   );`,
+];

@@ -1,0 +1,39 @@
+import { join } from "node:path";
+import { Database } from "./database.ts";
+import { GroupRecord } from "./group-record.ts";
+import { ServerTable } from "./server-table.ts";
+import { TopicTable } from "./topic-table.ts";
+
+/** Everything that cannot be rebuilt: servers, levels, topics, marks and article numbers. */
+export class Store {
+  readonly servers: ServerTable;
+  readonly topics: TopicTable;
+  readonly #database: Database;
+  #dataVersion: number;
+
+  constructor(directory: string) {
+    this.#database = new Database(join(directory, "state.sqlite"));
+    this.servers = new ServerTable(this.#database);
+    this.topics = new TopicTable(this.#database);
+    this.#dataVersion = this.#database.dataVersion;
+  }
+
+  group(serverId: number, name: string, stored: boolean): GroupRecord {
+    return new GroupRecord(this.#database, serverId, name, stored);
+  }
+
+  transaction<T>(work: () => T): T {
+    return this.#database.transaction(work);
+  }
+
+  /** Whether another process has written since this was last asked. */
+  changedElsewhere(): boolean {
+    const before = this.#dataVersion;
+    this.#dataVersion = this.#database.dataVersion;
+    return this.#dataVersion !== before;
+  }
+
+  close(): void {
+    this.#database.close();
+  }
+}

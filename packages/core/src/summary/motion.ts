@@ -1,0 +1,37 @@
+import { baseSubject } from "../headers/names.ts";
+import { Ranges } from "../marks/ranges.ts";
+import type { Summary } from "./summary.ts";
+
+export type Direction = 1 | -1;
+
+/** The nearest line past `from` that passes `test`, or -1. */
+export function seek(summary: Summary, from: number, step: Direction, test: (index: number) => boolean): number {
+  for (let index = from + step; index >= 0 && index < summary.length; index += step) if (test(index)) return index;
+  return -1;
+}
+
+export function seekUnread(summary: Summary, from: number, step: Direction): number {
+  return summary.group.unread.size ? seek(summary, from, step, (index) => summary.isUnread(index)) : -1;
+}
+
+/** The first of the unread articles with the highest score, or -1. */
+export function bestUnread(summary: Summary): number {
+  let best = -1;
+  for (let index = 0; index < summary.length; index++) {
+    if ((best < 0 || summary.score(index) > summary.score(best)) && summary.isUnread(index)) best = index;
+  }
+  return best;
+}
+
+/** A line's article and everything under it. */
+export function subthread(summary: Summary, index: number): Ranges {
+  const { depth } = summary.threads;
+  const end = seek(summary, index, 1, (each) => depth[each] <= depth[index]);
+  return summary.select(() => true, index, end < 0 ? summary.length : end);
+}
+
+export function sameSubject(summary: Summary, index: number): Ranges {
+  const subject = baseSubject(summary.header(index).subject);
+  if (!subject) return Ranges.of([summary.number(index)]);
+  return summary.select((each) => baseSubject(summary.header(each).subject) === subject);
+}

@@ -1,0 +1,30 @@
+import type { Article } from "../article/article.ts";
+import type { MarkChange, Marks } from "../marks/marks.ts";
+import type { Ranges } from "../marks/ranges.ts";
+import type { Overview } from "../overview/overview.ts";
+import type { Scorer } from "../scoring/scorer.ts";
+
+export interface HeaderSource {
+  readonly overview: Overview;
+  /** Adds to the overview those of `wanted` that it lacks. */
+  load(wanted: Ranges, signal?: AbortSignal, progress?: (done: number, total: number) => void): Promise<void>;
+}
+
+/** What a summary needs of its group. */
+export interface SummarySource {
+  readonly name: string;
+  readonly articles: Ranges;
+  readonly unread: Ranges;
+  readonly marks: Marks;
+  article(which: number | string, options?: { signal?: AbortSignal }): Promise<Article>;
+  /** @internal */
+  readonly showsRead: boolean;
+  /** @internal */
+  readonly markBelow: number;
+  /** @internal */
+  openHeaders(): HeaderSource;
+  /** @internal */
+  scorer(): Scorer;
+  /** @internal */
+  changeMarks(change: MarkChange, articles: Ranges): void;
+}
