@@ -1,0 +1,69 @@
+import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
+import { join, relative, sep } from "node:path";
+import { codeOf, expandPath, fileError, options, validate } from "@topi/core";
+import * as v from "valibot";
+
+export interface PathOptions {
+  /** It may start with `~`. */
+  readonly path: string;
+}
+
+/** @internal */
+export interface Entry {
+  readonly path: string;
+  readonly name: string;
+  readonly isDirectory: boolean;
+}
+
+const MAX_DEPTH = 12;
+
+/** The absolute path of a method's options. @internal */
+export function rootOf(method: string, given: PathOptions): string {
+  validate(options({ path: v.pipe(v.string(), v.nonEmpty("must not be empty")) }), given, [`${method}()`]);
+  return expandPath(given.path);
+}
+
+/**
+ * The files and directories under `root`, in order of name, going into those that `enter` accepts.
+ * Links are followed, each directory once. @internal
+ */
+export function* walk(root: string, enter: (directory: Entry) => boolean, maxDepth = MAX_DEPTH): Generator<Entry> {
+  const seen = new Set<string>();
+  function* visit(directory: string, depth: number): Generator<Entry> {
+    let entries: Dirent[];
+    try {
+      if (seen.size === seen.add(realpathSync(directory)).size) return;
+      entries = readdirSync(directory, { withFileTypes: true });
+    } catch (error) {
+      if (depth === 1 || !codeOf(error)) throw fileError(error, "read", directory);
+      return;
+    }
+    for (const dirent of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      const path = join(directory, dirent.name);
+      const kind = dirent.isSymbolicLink() ? statOrNothing(path) : dirent;
+      if (!kind?.isFile() && !kind?.isDirectory()) continue;
+      const entry = { path, name: dirent.name, isDirectory: kind.isDirectory() };
+      yield entry;
+      if (entry.isDirectory && depth < maxDepth && enter(entry)) yield* visit(path, depth + 1);
+    }
+  }
+  yield* visit(root, 1);
+}
+
+/** @internal */
+export function statOrNothing(path: string) {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch (error) {
+    if (!codeOf(error)) throw error;
+    return undefined;
+  }
+}
+
+/** The path below `root` that an address of this scheme names, through links if need be: "" for the root. @internal */
+export function pathInside(root: string, scheme: string, address: string): string | undefined {
+  if (!address.startsWith(`${scheme}:`)) return undefined;
+  const path = address.slice(scheme.length + 1);
+  const real = (each: string) => (statOrNothing(each) ? realpathSync(each) : each);
+  return [relative(root, path), relative(real(root), real(path))].find((inside) => inside.split(sep)[0] !== "..");
+}

@@ -1,0 +1,56 @@
+import type { MarkKind } from "@topi/core";
+
+/** T is only read: writing it would have other programs delete the message. */
+export const FLAGS = { read: "S", ticked: "F", replied: "R", expirable: "T" } satisfies Partial<
+  Record<MarkKind, string>
+>;
+
+/** Some programs use `;` or `!` where the file system forbids a colon. */
+const INFO = /[:;!]2,([^:;!]*)$/;
+
+/** The part of a file's name that stays while programs change its flags, or note a UID or size in it. */
+export function keyOf(name: string): string {
+  const info = name.search(INFO);
+  const unique = info < 0 ? name : name.slice(0, info);
+  return unique.includes(",") ? unique.replace(/,(?:U|FMD5|S|W)=[^,]*/g, "") : unique;
+}
+
+export function flagsOf(name: string): string {
+  return INFO.exec(name)?.[1] ?? "";
+}
+
+/** Letters that Topi does not know stay, and all are kept in ASCII order as the format demands. */
+export function withFlags(name: string, add: string, remove: string): string {
+  const info = INFO.exec(name);
+  const flags = [...new Set((info?.[1] ?? "") + add)].filter((flag) => !remove.includes(flag)).sort();
+  return `${info ? name.slice(0, info.index + 1) : `${name}:`}2,${flags.join("")}`;
+}
+
+/** Orders keys by the numbers in them, the first of which is the time of delivery. */
+export function compareKeys(a: string, b: string): number {
+  let at = 0;
+  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  let [endA, endB] = [at, at];
+  while (isDigit(a.charCodeAt(endA))) endA++;
+  while (isDigit(b.charCodeAt(endB))) endB++;
+  const inNumber = isDigit(a.charCodeAt(at - 1)) || (endA > at && endB > at);
+  return (inNumber && endA - endB) || (a < b ? -1 : a > b ? 1 : 0);
+}
+
+function isDigit(code: number): boolean {
+  return code >= 0x30 && code <= 0x39;
+}
+
+/** A folder's group: INBOX for the top, `a.b` for Maildir++'s `.a.b`, `a/b` for a nested one. */
+export function groupName(relativePath: string): string {
+  const steps = relativePath.split("/").map((step) => decodeMailboxName(step.replace(/^\./, "")));
+  return steps.join("/") || "INBOX";
+}
+
+/** Modified UTF-7 (RFC 3501 §5.1.3), as IMAP servers name folders on disk. */
+function decodeMailboxName(name: string): string {
+  return name.replace(/&([A-Za-z\d+,]{3,}|)-/g, (whole, encoded: string) => {
+    const bytes = Buffer.from(encoded.replaceAll(",", "/"), "base64");
+    return encoded ? (bytes.length % 2 ? whole : bytes.swap16().toString("utf16le")) : "&";
+  });
+}

@@ -1,0 +1,186 @@
+import { closeSync, existsSync, fstatSync, openSync, statSync } from "node:fs";
+import { join } from "node:path";
+import {
+  codeOf,
+  fileError,
+  type GroupStatus,
+  type Head,
+  type Host,
+  keyName,
+  Queue,
+  Ranges,
+  readAll,
+  TopiError,
+} from "@topi/core";
+import { COUNTED, MARK_BITS } from "./head.ts";
+import { MessageIndex } from "./message-index.ts";
+import { Scanner } from "./scanner.ts";
+import { unquote } from "./separator.ts";
+import { packingOf, readStart, unpack } from "./unpack.ts";
+
+const BATCH_BYTES = 1 << 21;
+/** Of a longer message only this much is read for the overview, and its lines are estimated. */
+const MAX_FOR_HEADERS = 1 << 18;
+const MAX_RETRIES = 20;
+
+/** One mbox file. It is only ever read, and may be rewritten by another program at any moment. */
+export class Mailbox {
+  readonly path: string;
+  readonly #group: string;
+  readonly #host: Host;
+  readonly #cachePath: string;
+  readonly #index: MessageIndex;
+  readonly #queue = new Queue();
+  /** The file that offsets refer to: the mailbox itself, or its unpacked copy. */
+  #plainPath: string;
+  /** Each message's article number, in file order. */
+  #numbers: Uint32Array | undefined;
+  /** For each article number, its place in the index plus one. */
+  #places = new Uint32Array(0);
+
+  constructor(path: string, group: string, host: Host) {
+    this.#plainPath = this.path = path;
+    this.#group = group;
+    this.#host = host;
+    this.#cachePath = join(host.cacheDirectory, keyName(group));
+    this.#index = new MessageIndex(`${this.#cachePath}.index`);
+  }
+
+  check(signal: AbortSignal): Promise<GroupStatus> {
+    return this.#current(signal, (numbers) => {
+      const flags = this.#index.flags.view();
+      const any = flags.reduce((all, each) => all | each, 0);
+      const marks = Object.entries(MARK_BITS).map(([kind, bit]) => {
+        return [kind, any & bit ? Ranges.of(numbers.filter((_, i) => flags[i] & bit)) : Ranges.empty];
+      });
+      return { articles: Ranges.of(numbers), marks: Object.fromEntries(marks) };
+    });
+  }
+
+  async *headers(wanted: Ranges, signal: AbortSignal): AsyncIterable<Head[]> {
+    const memory = Buffer.allocUnsafe(BATCH_BYTES);
+    const numbers = await this.#current(signal, (all) => all.filter((number) => wanted.has(number)));
+    for (let left = numbers.length; left > 0; ) {
+      const batch = await this.#current(signal, () => this.#readHeads(numbers.subarray(0, left), memory));
+      left -= batch.taken;
+      yield batch.heads;
+    }
+  }
+
+  async article(number: number, signal: AbortSignal): Promise<Buffer> {
+    const read = () => this.#current(signal, () => this.#readArticle(number));
+    // A miss means that the file changed in a way that its size and times do not show.
+    const bytes = (await read()) ?? (await read());
+    if (!bytes) throw this.#unsettled();
+    return bytes;
+  }
+
+  #readArticle(number: number): Buffer | undefined {
+    const index = this.#index;
+    const place = (this.#places[number] ?? 0) - 1;
+    if (place < 0) throw new TopiError("not-found", `${this.path} has no message ${number}`);
+    return this.#withFile((fd) => {
+      if (!index.holds(new Scanner(fd, fstatSync(fd).size, 0), place)) return void index.distrust();
+      const bytes = Buffer.allocUnsafe(index.end.data[place] - index.begin.data[place]);
+      const message = bytes.subarray(0, readAll(fd, bytes, index.begin.data[place]));
+      return index.flags.data[place] & COUNTED ? message : unquote(message);
+    });
+  }
+
+  /** Takes from the end of `numbers` as many as one read can cover. */
+  #readHeads(numbers: Uint32Array, memory: Buffer): { heads: Head[]; taken: number } {
+    const [begins, ends] = [this.#index.begin.data, this.#index.end.data];
+    const places: number[] = [];
+    let [low, high, taken] = [Infinity, 0, 0];
+    for (; taken < numbers.length; taken++) {
+      const place = this.#places[numbers[numbers.length - 1 - taken]] - 1;
+      if (!(place >= 0)) continue;
+      const end = Math.min(ends[place], begins[place] + MAX_FOR_HEADERS);
+      if (Math.max(high, end) - Math.min(low, begins[place]) > memory.length) break;
+      low = Math.min(low, begins[place]);
+      high = Math.max(high, end);
+      places.push(place);
+    }
+    if (places.length) this.#withFile((fd) => readAll(fd, memory.subarray(0, high - low), low));
+    const heads = places.reverse().map((place) => {
+      const size = ends[place] - begins[place];
+      const offset = memory.byteOffset + begins[place] - low;
+      const bytes = new Uint8Array(memory.buffer, offset, Math.min(size, MAX_FOR_HEADERS));
+      return { number: this.#numbers?.[place] ?? 0, bytes, size };
+    });
+    return { heads, taken };
+  }
+
+  /** Runs `work` on an index that is true of the file both before and after, or else runs it again. */
+  #current<T>(signal: AbortSignal, work: (numbers: Uint32Array) => T): Promise<T> {
+    return this.#queue.run(async () => {
+      try {
+        for (let tries = 0; tries < MAX_RETRIES; tries++) {
+          const stamp = this.#stamp();
+          const result = work(await this.#refresh(stamp, signal));
+          if (this.#stamp().every((value, i) => value === stamp[i])) return result;
+        }
+      } catch (error) {
+        throw fileError(error, "read", this.path);
+      }
+      throw this.#unsettled();
+    });
+  }
+
+  async #refresh(stamp: number[], signal: AbortSignal): Promise<Uint32Array> {
+    const index = this.#index;
+    if (this.#numbers && index.isOf(stamp) && existsSync(this.#plainPath)) return this.#numbers;
+    this.#numbers = undefined;
+    const packing = packingOf(readStart(this.path));
+    this.#plainPath = packing ? `${this.#cachePath}.mbox` : this.path;
+    if (packing && !(index.isOf(stamp) && existsSync(this.#plainPath))) {
+      const whole = await unpack(this.path, packing, this.#plainPath, signal);
+      if (!whole) this.#host.warn(`${this.path} is cut short; the messages before the cut are shown`);
+    }
+    if (!index.isOf(stamp)) await this.#scan(stamp, signal);
+
+    const numbers = this.#host.number(this.#group, index.keys.view());
+    this.#places = new Uint32Array(numbers.reduce((max, number) => Math.max(max, number), 0) + 1);
+    for (let place = 0; place < numbers.length; place++) this.#places[numbers[place]] = place + 1;
+    this.#numbers = numbers;
+    return numbers;
+  }
+
+  async #scan(stamp: number[], signal: AbortSignal): Promise<void> {
+    const fd = openSync(this.#plainPath, "r");
+    try {
+      if (!(await this.#index.update(fd, fstatSync(fd).size, stamp, signal))) {
+        throw new TopiError("format", `${this.path} is not a mailbox: an mbox starts with a "From " line`);
+      }
+    } finally {
+      closeSync(fd);
+    }
+    try {
+      this.#index.save();
+    } catch (error) {
+      if (!codeOf(error)) throw error;
+      this.#host.warn(`Cannot cache the index of ${this.path}: ${codeOf(error)}`);
+    }
+  }
+
+  /** ctime is there because mutt puts mtime back after a rewrite. */
+  #stamp(): number[] {
+    const { size, mtimeMs, ctimeMs, ino } = statSync(this.path);
+    return [size, mtimeMs, ctimeMs, ino];
+  }
+
+  #withFile<T>(work: (fd: number) => T): T {
+    const fd = openSync(this.#plainPath, "r");
+    try {
+      return work(fd);
+    } finally {
+      closeSync(fd);
+    }
+  }
+
+  #unsettled(): TopiError {
+    return new TopiError("storage", `${this.path} keeps changing`, {
+      hint: "Try again when the other program is done.",
+    });
+  }
+}
