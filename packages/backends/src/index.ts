@@ -4,5 +4,5 @@ export { help } from "./help/method.ts";
 export { maildir } from "./maildir/method.ts";
 export { mbox } from "./mbox/method.ts";
 export { isPassword, type Password } from "./net/credentials.ts";
-export { type NntpOptions, nntp } from "./nntp/method.ts";
+export { type NntpOptions, nntp, parseNntpUrl } from "./nntp/method.ts";
 export { discoverServers, resolveSource } from "./sources.ts";

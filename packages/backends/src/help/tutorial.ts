@@ -87,7 +87,7 @@ With no config, Topi reads $MAIL, ~/Maildir, ~/Mail and $NNTPSERVER. Anything el
     topi ~/archive.mbox
     topi nntps://news.example.org/comp.lang.c
 
-or kept in the group list, with "topi add" in the shell or the key G a here.`,
+or kept in the group list, with "topi add" in the shell or the keys G m here.`,
   },
   {
     id: "scoring",

@@ -10,17 +10,18 @@ const VISIBLE = ["from", "subject", "newsgroups", "followup-to", "to", "cc", "re
 export interface RenderOptions {
   /** Infinity for no wrapping. */
   readonly width: number;
-  readonly allHeaders?: boolean;
+  readonly headers: "all" | "usual" | "none";
 }
 
 /** An article as styled lines that are safe to show. */
 export function renderArticle(
   { fields, sections }: { fields: readonly Field[]; sections: readonly Section[] },
-  { width, allHeaders }: RenderOptions,
+  { width, headers }: RenderOptions,
 ): Line[] {
-  const blocks = [{ fields }, ...sections].map((section) => {
+  const blocks = [{ fields: headers === "none" ? [] : fields }, ...sections].map((section) => {
     if ("text" in section) return layoutText(section.text, width);
-    if ("fields" in section) return renderFields(allHeaders ? section.fields : visibleFields(section.fields), width);
+    if ("fields" in section)
+      return renderFields(headers === "all" ? section.fields : visibleFields(section.fields), width);
     const text = printable(describeAttachment(section.attachment, section.number));
     return wrap([{ text, face: "attachment" }], width);
   });

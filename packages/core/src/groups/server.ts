@@ -36,6 +36,11 @@ export class Server {
     return this.link.method.address;
   }
 
+  /** The group that the server's own name or path stands for. @internal */
+  get defaultGroup(): string | undefined {
+    return this.link.method.groupAt?.(this.address);
+  }
+
   /** Every group that the server has, subscribed or not. Offline, it is the list as last fetched. */
   async list({ signal = NEVER }: Cancellable = {}): Promise<Group[]> {
     const { link } = this;
@@ -46,7 +51,16 @@ export class Server {
     }
     const groups = list.map((info) => Object.assign(this.group(info.name), { listed: info }));
     if (link.method.mail && this.origin !== "visited") this.#welcome(list, LEVELS.default);
+    this.#context.changed.emit();
     return groups;
+  }
+
+  /** Checks those of the listed groups whose counts did not come with the list. @internal */
+  async count(groups: readonly Group[], signal = NEVER): Promise<void> {
+    const unknown = groups.filter(
+      (group) => group.articles !== group.listed?.articles || group.level <= LEVELS.subscribed,
+    );
+    await Promise.allSettled(unknown.map((group) => group.refresh(false, signal)));
   }
 
   /** Those that have been stored or listed, with no I/O. @internal */

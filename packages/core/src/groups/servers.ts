@@ -78,7 +78,7 @@ export class Servers {
 
   async group(source: string, signal?: AbortSignal): Promise<Group> {
     const { server, group } = this.locate(source);
-    const name = group ?? server.link.method.groupAt?.(server.address);
+    const name = group ?? server.defaultGroup;
     if (name === undefined) {
       throw new TopiError("usage", `${source} is a server with many groups`, {
         hint: `Name one of them: "topi groups --all ${source}" lists them.`,

@@ -3,9 +3,10 @@ import { Ranges } from "../marks/ranges.ts";
 import { isKind, TopiError } from "../support/errors.ts";
 import type { Summary } from "./summary.ts";
 
-/** Fetches an article by Message-ID. If it is in the group, the summary gets a line for it. */
-export async function refer(summary: Summary, messageId: string, signal?: AbortSignal): Promise<Article> {
-  const article = await summary.group.article(summary.findId(messageId) ?? messageId, { signal });
+/** Fetches an article by number or Message-ID. If it is in the group, the summary gets a line for it. */
+export async function refer(summary: Summary, which: number | string, signal?: AbortSignal): Promise<Article> {
+  const known = typeof which === "string" ? summary.findId(which) : undefined;
+  const article = await summary.group.article(known ?? which, { signal });
   if (article.number !== undefined && summary.indexOf(article.number) < 0) {
     await summary.load({ also: Ranges.of([article.number]), signal });
   }

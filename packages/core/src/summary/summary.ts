@@ -43,6 +43,8 @@ export class Summary implements Iterable<SummaryLine> {
   #scorer: Scorer;
   #scores = new Float64Array(0);
   #scored = Ranges.empty;
+  /** The articles that score below the threshold, unless the user made them unread. */
+  #low = Ranges.empty;
   #lineOfRow = new Int32Array(0);
   /** How each article was last marked during this visit. */
   readonly #visit = new Map<Marking, Ranges>();
@@ -81,6 +83,11 @@ export class Summary implements Iterable<SummaryLine> {
   /** The articles that have lines, or will once they are loaded. @internal */
   get articles(): Ranges {
     return this.#selected.intersect(this.group.articles);
+  }
+
+  /** @internal */
+  get unreadCount(): number {
+    return this.group.unread.intersect(this.#selected).subtract(this.#low).size;
   }
 
   /** Whether the group has articles that `load` would add, or has lost some that are shown. @internal */
@@ -124,6 +131,10 @@ export class Summary implements Iterable<SummaryLine> {
     const { rows } = this.threads;
     this.#lineOfRow = new Int32Array(overview.size).fill(-1);
     for (let index = 0; index < rows.length; index++) this.#lineOfRow[rows[index]] = index;
+    const { markBelow } = this.group;
+    this.#low = this.select((index) => this.score(index) < markBelow).subtract(
+      this.#visit.get("unread") ?? Ranges.empty,
+    );
     this.arranged.emit();
   }
 
@@ -161,7 +172,7 @@ export class Summary implements Iterable<SummaryLine> {
 
   /** @internal */
   isUnread(index: number): boolean {
-    return this.group.unread.has(this.number(index)) && !this.#isLow(index);
+    return this.group.unread.has(this.number(index)) && !this.#low.has(this.number(index));
   }
 
   /** @internal */
@@ -170,7 +181,7 @@ export class Summary implements Iterable<SummaryLine> {
     const { marks } = this.group;
     const kept = (["ticked", "dormant", "expirable"] as const).find((kind) => marks[kind].has(number));
     if (kept) return LETTERS[kept];
-    if (!marks.read.has(number)) return this.#isLow(index) ? LETTERS.low : LETTERS.unread;
+    if (!marks.read.has(number)) return this.#low.has(number) ? LETTERS.low : LETTERS.unread;
     const how = (["seen", "read", "killed", "caughtUp"] as const).find((each) => this.#visit.get(each)?.has(number));
     return LETTERS[how ?? "old"];
   }
@@ -186,18 +197,15 @@ export class Summary implements Iterable<SummaryLine> {
   mark(marking: Marking, wanted: Ranges): void {
     const articles = marking === "killed" || marking === "caughtUp" ? wanted.intersect(this.group.unread) : wanted;
     this.group.changeMarks(CHANGES[marking], articles);
+    if (marking === "unread") this.#low = this.#low.subtract(articles);
     for (const [other, marked] of this.#visit) this.#visit.set(other, marked.subtract(articles));
     this.#visit.set(marking, articles.union(this.#visit.get(marking) ?? Ranges.empty));
   }
 
   /** Ends a visit: what scored low is now read. Until then, a change of rules can bring it back. @internal */
   leave(): void {
-    const low = this.select((index) => this.#isLow(index)).intersect(this.group.unread);
+    const low = this.#low.intersect(this.group.unread);
     if (low.size) this.group.changeMarks(SEEN, low);
-  }
-
-  #isLow(index: number): boolean {
-    return this.score(index) < this.group.markBelow && !this.#visit.get("unread")?.has(this.number(index));
   }
 
   #wanted(): Ranges {

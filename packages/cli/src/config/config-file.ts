@@ -1,0 +1,110 @@
+import { existsSync } from "node:fs";
+import { SourceMap, type SourceMapping } from "node:module";
+import { dirname, join, resolve } from "node:path";
+import { maildir, mbox, nntp } from "@topi/backends";
+import { abbreviatePath, ConfigError, expandPath, keyName, messageOf, Ranges, TopiError } from "@topi/core";
+import {
+  API_KEY,
+  type Compiled,
+  compile,
+  hashOf,
+  isCurrent,
+  readCompiled,
+  readSource,
+  writeCompiled,
+} from "./compile.ts";
+import { type Config, defineConfig, validateConfig } from "./config.ts";
+import { locate } from "./locate.ts";
+import { defaultPaths } from "./paths.ts";
+
+/** What a config can import from "topi". */
+const API = { defineConfig, nntp, mbox, maildir, Ranges, TopiError };
+/** What stack traces call the compiled config. */
+const SOURCE_URL = "topi-config";
+
+/** config.ts: compiled when it has changed, and checked, with errors that give file and line. */
+export class ConfigFile {
+  readonly path: string;
+  /** The files that it is made of, as far as is known. */
+  readonly inputs = new Set<string>();
+  readonly #required: boolean;
+  /** Holds the last version that was good. */
+  readonly #cachePath: string;
+  #loads = 0;
+
+  /** Without a path it is the user's own, which need not exist. */
+  constructor(path: string | undefined, cacheDirectory: string) {
+    this.path = path === undefined ? defaultPaths().config : expandPath(path);
+    this.#required = path !== undefined;
+    this.#cachePath = join(cacheDirectory, "config", keyName(this.path));
+    this.inputs.add(this.path);
+  }
+
+  /** Changes when any of its files does. */
+  get fingerprint(): string {
+    return [...this.inputs].map(hashOf).join();
+  }
+
+  /** `check` may throw a ConfigError of its own. */
+  async load(check?: (config: Config) => unknown): Promise<Config> {
+    if (!this.#required && !existsSync(this.path)) return {};
+    readSource(this.path);
+    const cached = readCompiled(this.#cachePath);
+    const names = Object.keys(API);
+    const compiled = cached && isCurrent(cached, names) ? cached : await compile(this.path, names, this.inputs);
+    for (const file of Object.keys(compiled.inputs)) this.inputs.add(file);
+    const config = await this.#evaluate(compiled, check);
+    if (compiled !== cached) writeCompiled(this.#cachePath, compiled);
+    return config;
+  }
+
+  async loadLastGood(check?: (config: Config) => unknown): Promise<Config | undefined> {
+    const cached = readCompiled(this.#cachePath);
+    return cached && this.#evaluate(cached, check).catch(() => undefined);
+  }
+
+  /** Gives an error about a value in the config its file and line. Others pass through. */
+  place<T>(error: T): T | TopiError {
+    if (!(error instanceof ConfigError) || !existsSync(this.path)) return error;
+    return errorAt(this.path, locate(readSource(this.path), error.path), error);
+  }
+
+  async #evaluate({ code, map }: Compiled, check?: (config: Config) => unknown): Promise<Config> {
+    Object.assign(globalThis, { [Symbol.for(API_KEY)]: API });
+    const module = `${code}\n// ${process.hrtime.bigint()} ${this.#loads++}\n//# sourceURL=${SOURCE_URL}`;
+    let config: unknown;
+    try {
+      config = (
+        await import(/* @vite-ignore */ `data:text/javascript;base64,${Buffer.from(module).toString("base64")}`)
+      ).default;
+    } catch (error) {
+      throw this.#placeByStack(error, map);
+    }
+    try {
+      if (config === undefined)
+        throw new ConfigError([], "has no default export: end it with export default defineConfig({ … })");
+      validateConfig(config);
+      check?.(config);
+      return config;
+    } catch (error) {
+      throw this.place(error);
+    }
+  }
+
+  #placeByStack(error: unknown, map: string): TopiError {
+    const stack = error instanceof Error ? (error.stack ?? "") : "";
+    const [, line, column] = new RegExp(`${SOURCE_URL}:(\\d+):(\\d+)`).exec(stack) ?? [];
+    const entry: Partial<SourceMapping> = line
+      ? new SourceMap(JSON.parse(map)).findEntry(Number(line) - 1, Number(column) - 1)
+      : {};
+    if (entry.originalSource === undefined) return errorAt(this.path, 1, error);
+    const file = resolve(dirname(this.path), decodeURIComponent(entry.originalSource));
+    const called = (entry.originalLine ?? 0) + 1;
+    const isOption = error instanceof ConfigError && called > 1 && existsSync(file);
+    return errorAt(file, isOption ? locate(readSource(file), error.path.slice(1), called) : called, error);
+  }
+}
+
+function errorAt(file: string, line: number, cause: unknown): TopiError {
+  return new TopiError("config", `${abbreviatePath(file)}:${line}: ${messageOf(cause)}`, { cause });
+}

@@ -1,0 +1,38 @@
+import { discoverServers, help, resolveSource } from "@topi/backends";
+import { asError, Reader, type ReaderConfig, type ReaderOptions } from "@topi/core";
+import { type Config, validateConfig } from "./config.ts";
+import { ConfigFile } from "./config-file.ts";
+import { defaultPaths } from "./paths.ts";
+
+export interface OpenOptions extends Partial<ReaderOptions> {
+  /** A config, or the path of one. By default it is the user's own. */
+  readonly config?: Config | string;
+}
+
+/** Opens the same servers and state that the `topi` command uses. Nothing is fetched until it is asked for. */
+export async function openReader({ config, ...options }: OpenOptions = {}): Promise<Reader> {
+  if (typeof config === "object") {
+    validateConfig(config);
+    return makeReader(config, options);
+  }
+  const file = new ConfigFile(config, options.cacheDirectory ?? defaultPaths().cacheDirectory);
+  const { warn = warnProcess } = options;
+  return makeReader(await file.load(), { ...options, warn: (problem) => warn(file.place(problem)) });
+}
+
+/** @internal */
+export function makeReader(config: Config, options: Partial<ReaderOptions>): Reader {
+  const paths = defaultPaths();
+  const { dataDirectory = paths.dataDirectory, cacheDirectory = paths.cacheDirectory, warn = warnProcess } = options;
+  return new Reader(withServers(config, warn), { ...options, dataDirectory, cacheDirectory, warn }, resolveSource);
+}
+
+/** Adds the tutorial, and what can be found if the config names no servers. @internal */
+export function withServers(config: Config, warn: (problem: Error) => void): ReaderConfig {
+  const servers = config.servers ?? discoverServers((problem) => warn(asError(problem)));
+  return { ...config, servers: { ...servers, help: servers.help ?? help } };
+}
+
+function warnProcess(problem: Error): void {
+  process.emitWarning(problem.message);
+}

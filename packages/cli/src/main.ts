@@ -1,0 +1,61 @@
+import { codeOf, isKind, type Reader } from "@topi/core";
+import { ConfigFile } from "./config/config-file.ts";
+import { defaultPaths } from "./config/paths.ts";
+import { makeReader } from "./config/reader.ts";
+import { askOnTerminal } from "./terminal/prompt.ts";
+import { add } from "./verbs/add.ts";
+import { parseArguments } from "./verbs/arguments.ts";
+import { doctor } from "./verbs/doctor.ts";
+import { groups } from "./verbs/groups.ts";
+import { init } from "./verbs/init.ts";
+import { keys } from "./verbs/keys.ts";
+import { mark } from "./verbs/mark.ts";
+import { complain, Output } from "./verbs/output.ts";
+import { manifest } from "./verbs/package.ts";
+import { show } from "./verbs/show.ts";
+import { summary } from "./verbs/summary.ts";
+import { usage } from "./verbs/usage.ts";
+
+const VERBS = { groups, summary, show, mark, add, init, doctor, keys };
+
+/** Runs the `topi` command, and ends the process. */
+export async function main(args: string[]): Promise<void> {
+  process.stdout.on("error", (error) => (codeOf(error) === "EPIPE" ? process.exit(0) : fail(error)));
+  process.on("uncaughtException", fail);
+  const out = new Output();
+  try {
+    const status = await run(args, out).finally(() => out.flush());
+    // A config may have left a timer running.
+    process.stdout.write("", () => process.exit(typeof status === "number" ? status : 0));
+  } catch (error) {
+    fail(error);
+  }
+}
+
+async function run(args: string[], out: Output): Promise<unknown> {
+  const { name, operands, flags } = parseArguments(args, VERBS);
+  if (flags.version) return out.line(`topi ${manifest().version}`);
+  if (flags.help) return out.bytes(`${usage(VERBS, name).join("\n")}\n`);
+
+  const configFile = new ConfigFile(flags.config?.toString(), defaultPaths().cacheDirectory);
+  const options = { offline: flags.offline === true, readOnly: flags["read-only"] === true };
+  if (!name) return (await import("./ui/run.ts")).runUi(configFile, options, operands[0]);
+
+  let opened: Reader | undefined;
+  const warn = (problem: Error) => complain(configFile.place(problem));
+  const reader = async () => {
+    opened ??= makeReader(await configFile.load(), { ...options, ask: askOnTerminal, warn });
+    return opened;
+  };
+  try {
+    return await VERBS[name as keyof typeof VERBS].run({ operands, flags, out, configFile, reader });
+  } finally {
+    await opened?.close();
+  }
+}
+
+function fail(error: unknown): never {
+  // Last, so that the terminal has been restored by then.
+  process.on("exit", () => complain(error));
+  process.exit(isKind(error, "usage") ? 2 : 1);
+}

@@ -1,0 +1,57 @@
+import type { Call, Mode } from "../../editor/mode.ts";
+import { toggleSubscription } from "../group-line.ts";
+import { SummaryBuffer } from "../summary/buffer.ts";
+import { readFirst } from "../summary/reading.ts";
+import type { BrowseBuffer } from "./buffer.ts";
+
+function enter({ editor, buffer, prefix, signal }: Call<BrowseBuffer>): Promise<SummaryBuffer> {
+  return SummaryBuffer.enter(editor, { session: buffer.session }, buffer.group, prefix !== undefined, signal);
+}
+
+export const browseMode: Mode<BrowseBuffer> = {
+  name: "browse",
+  hints: {
+    "browse-toggle-subscription-at-point": "subscribe",
+    "browse-select-group": "enter",
+    "browse-jump-to-group": "find",
+    "browse-exit": "back",
+    "describe-bindings": "keys",
+  },
+  commands: {
+    "browse-read-group": {
+      doc: "Enter the group, and show its first unread article.",
+      keys: ["SPC"],
+      run: async (call) => readFirst(await enter(call), call.signal),
+    },
+    "browse-select-group": { doc: "Enter the group.", keys: ["RET", "=", "<right>"], run: enter },
+    "browse-toggle-subscription-at-point": {
+      doc: "Subscribe or unsubscribe, and move down.",
+      keys: ["u"],
+      run({ editor, buffer }) {
+        editor.message(toggleSubscription(buffer.group));
+        buffer.move(1);
+      },
+    },
+    "browse-next-group": { doc: "Move down.", keys: ["n"], run: ({ buffer, count }) => buffer.move(count) },
+    "browse-prev-group": { doc: "Move up.", keys: ["p"], run: ({ buffer, count }) => buffer.move(-count) },
+    "browse-jump-to-group": {
+      doc: "Find a group by a part of its name.",
+      keys: ["j", "/", "C-s"],
+      async run({ editor, buffer }) {
+        const candidates = buffer.groups.map((group) => ({ text: group.shortName, note: group.description }));
+        const name = await editor.read({ prompt: "Group: ", candidates });
+        buffer.moveTo(buffer.groups.findIndex((group) => group.shortName === name));
+      },
+    },
+    "browse-describe-briefly": {
+      doc: "List the keys that work here.",
+      keys: ["?"],
+      run: ({ editor }) => editor.execute("describe-bindings"),
+    },
+    "browse-exit": {
+      doc: "Go back to the group list.",
+      keys: ["q", "l", "L", "C-c C-c", "<left>"],
+      run: ({ buffer }) => buffer.leave(),
+    },
+  },
+};

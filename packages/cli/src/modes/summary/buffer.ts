@@ -1,0 +1,186 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Article, count, type Group, type Line, Ranges, Summary, seekUnread, TopiError } from "@topi/core";
+import { Buffer } from "../../editor/buffer.ts";
+import type { Editor } from "../../editor/editor.ts";
+import { ArticleBuffer } from "../article/buffer.ts";
+import type { Session } from "../session.ts";
+import { summaryLine } from "./line.ts";
+
+/** A load that takes longer shows what it has so far, and goes on behind the keys. */
+const FIRST_SCREEN_MS = 300;
+
+/** What a summary is entered from, and left to. */
+export interface Origin {
+  readonly session: Session;
+  /** The group that reading goes on in, once this one has nothing unread. */
+  nextUnreadGroup?(after: Group): Group | undefined;
+  left?(group: Group): void;
+}
+
+/** One visit to a group: its summary, and the article below it. */
+export class SummaryBuffer extends Buffer {
+  readonly mode = "summary";
+  readonly group: Group;
+  readonly summary: Summary;
+  readonly origin: Origin;
+  article: ArticleBuffer | undefined;
+  /** The article that was shown before this one. */
+  previous: number | undefined;
+  /** The command count at which the next group was offered. */
+  offeredAt = Number.NaN;
+  readonly #editor: Editor;
+  readonly #leaving = new AbortController();
+  readonly #cleanUps: (() => void)[] = [];
+  /** The article that the cursor keeps to when lines come and go. Until the user acts, it is the first unread. */
+  #anchor: number | undefined;
+  #touched = false;
+  /** The part of the load that is done, while there is one. */
+  #progress: number | undefined;
+
+  /** Resolves once there is something to show. */
+  static async enter(editor: Editor, origin: Origin, group: Group, all: boolean, signal: AbortSignal) {
+    await group.check({ signal });
+    const buffer = new SummaryBuffer(editor, origin, group, all);
+    const { promise: started, resolve } = withResolvers();
+    const loading = buffer.load({}, signal, resolve);
+    await Promise.race([loading, Promise.all([started, sleep(FIRST_SCREEN_MS)])]);
+    if (buffer.#progress !== undefined) buffer.summary.arrange();
+    buffer.#open();
+    editor.background(() => loading);
+    return buffer;
+  }
+
+  private constructor(editor: Editor, origin: Origin, group: Group, all: boolean) {
+    super();
+    this.#editor = editor;
+    this.origin = origin;
+    this.group = group;
+    this.summary = new Summary(group, all ? "all" : "usual");
+    this.summary.arranged.on(() => this.#followAnchor());
+  }
+
+  get length(): number {
+    return this.summary.length;
+  }
+
+  override get placeholder(): string {
+    return this.#progress === undefined ? "No articles." : "Loading…";
+  }
+
+  /** The number of the article at the cursor. */
+  get current(): number {
+    if (this.length === 0) throw new TopiError("not-found", "There are no articles here");
+    return this.summary.number(this.point);
+  }
+
+  /** The article buffer, if it is on the screen. */
+  get visibleArticle(): ArticleBuffer | undefined {
+    return this.article && this.#editor.windows.shows(this.article) ? this.article : undefined;
+  }
+
+  line(index: number): Line {
+    return summaryLine(this.summary, index, this.width, this.visibleArticle?.article.number);
+  }
+
+  modeLine(): Line {
+    const state =
+      this.#progress === undefined
+        ? `${count(this.length, "article")}, ${this.summary.unreadCount} unread`
+        : `loading ${Math.floor(this.#progress * 100)}%`;
+    return [{ text: this.group.name, face: "mode-line-name" }, { text: `  ${state}` }];
+  }
+
+  override moveTo(index: number): void {
+    const before = this.point;
+    super.moveTo(index);
+    this.#touched ||= this.point !== before;
+    this.#anchor = this.length ? this.current : undefined;
+  }
+
+  async load(options: { all?: boolean }, signal: AbortSignal, onBatch?: () => void): Promise<void> {
+    this.#progress = 0;
+    const progress = (done: number, total: number) => {
+      this.#progress = done / total;
+      this.#editor.redisplay();
+      onBatch?.();
+    };
+    try {
+      await this.summary.load({ ...options, progress, signal: AbortSignal.any([signal, this.#leaving.signal]) });
+    } finally {
+      this.#progress = undefined;
+    }
+    this.#refresh();
+  }
+
+  /** Shows a line's article, which makes it read. */
+  async select(index: number, signal: AbortSignal): Promise<void> {
+    this.moveTo(index);
+    this.show(await this.group.article(this.current, { signal }));
+  }
+
+  show(article: Article): void {
+    const { windows } = this.#editor;
+    const wasSelected = windows.selected === this.article;
+    if (article.number !== this.article?.article.number) this.previous = this.article?.article.number;
+    this.#touched = true;
+    this.article = new ArticleBuffer(article);
+    this.article.fallback = this;
+    const share = Math.max(0, Math.min(0.9, this.origin.session.settings.summaryShare));
+    windows.set([
+      { buffer: this, share },
+      { buffer: this.article, share: 1 - share },
+    ]);
+    if (wasSelected) windows.selected = this.article;
+    if (article.number !== undefined) {
+      const index = this.summary.indexOf(article.number);
+      if (index >= 0) this.moveTo(index);
+      this.summary.mark("seen", Ranges.of([article.number]));
+    }
+    this.#editor.layOut();
+  }
+
+  leave(): void {
+    this.#leaving.abort();
+    for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
+    this.summary.leave();
+    this.origin.left?.(this.group);
+  }
+
+  #open(): void {
+    const { reader } = this.origin.session;
+    this.#cleanUps.push(
+      this.#editor.windows.save(),
+      this.#editor.quitting.on(() => this.leave()),
+      reader.watcher.hold(this.group),
+      reader.changed.on(() => this.#refresh()),
+      reader.reconfigured.on(() => this.summary.rescore()),
+    );
+    this.#editor.windows.only(this);
+  }
+
+  /** Takes in new mail. */
+  #refresh(): void {
+    if (this.#progress !== undefined || this.#leaving.signal.aborted || !this.summary.isStale) return;
+    this.#touched ||= this.length > 0;
+    this.#editor.background((signal) => this.load({}, signal));
+  }
+
+  #followAnchor(): void {
+    const anchored = this.#anchor === undefined ? -1 : this.summary.indexOf(this.#anchor);
+    const unread = this.#touched ? -1 : seekUnread(this.summary, -1, 1);
+    const start = unread < 0 && this.group.showsRead ? this.length - 1 : unread;
+    const index = Math.max(0, this.#touched ? (anchored < 0 ? this.point : anchored) : start);
+    if (this.#touched) this.top += index - this.point;
+    this.point = index;
+    this.moveTo(Math.min(index, this.length - 1));
+    this.#editor.redisplay();
+  }
+}
+
+function withResolvers(): { promise: Promise<void>; resolve: () => void } {
+  let resolve = () => {};
+  const promise = new Promise<void>((settle) => {
+    resolve = settle;
+  });
+  return { promise, resolve };
+}

@@ -1,0 +1,81 @@
+import { clip, clusters, clusterWidth, isNarrow, type Line, printable } from "@topi/core";
+
+/** Colours are indexes into the terminal's 256. */
+export interface Style {
+  readonly color?: number;
+  readonly background?: number;
+  readonly bold?: boolean;
+  readonly dim?: boolean;
+  readonly underline?: boolean;
+  readonly inverse?: boolean;
+}
+
+export type Theme = Readonly<Record<string, Style>>;
+
+export interface Frame {
+  /** A span's face may be several names, of which the later win. `fill` is under them, to the edge. */
+  readonly rows: readonly { readonly line: Line; readonly fill?: string }[];
+  /** Parked even when hidden, for screen readers. */
+  readonly cursor: { readonly row: number; readonly column: number; readonly visible: boolean };
+}
+
+const CSI = "\x1b[";
+
+/** Turns frames into the bytes that change only the rows that differ. All text passes `printable` here. */
+export class Screen {
+  #theme: Theme = {};
+  #sequences = new Map<string, string>();
+  #shown: string[] = [];
+
+  setTheme(theme: Theme): void {
+    this.#theme = theme;
+    this.#sequences = new Map();
+  }
+
+  /** Call it when what the terminal shows is no longer known. */
+  forget(): void {
+    this.#shown = [];
+  }
+
+  draw({ rows, cursor }: Frame, width: number): string {
+    const drawn = rows.map(({ line, fill }) => this.#drawRow(line, fill ?? "", width));
+    const changes = drawn.map((row, i) => (row === this.#shown[i] ? "" : `${CSI}${i + 1}H${CSI}m${CSI}2K${row}`));
+    this.#shown = drawn;
+    const park = `${CSI}${cursor.row + 1};${cursor.column + 1}H${cursor.visible ? `${CSI}?25h` : ""}`;
+    return `${CSI}?2026h${CSI}?25l${changes.join("")}${CSI}m${park}${CSI}?2026l`;
+  }
+
+  #drawRow(line: Line, fill: string, width: number): string {
+    let output = "";
+    let column = 0;
+    for (const span of line) {
+      const text = clip(printable(span.text), width - column);
+      if (!text) continue;
+      output += this.#sequence(`${fill} ${span.face ?? ""}`);
+      if (isNarrow(text)) {
+        output += text;
+        column += text.length;
+        continue;
+      }
+      // Terminals disagree on the width of emoji, so the column is stated after each cluster that may be one.
+      for (const cluster of clusters(text)) {
+        const columns = clusterWidth(cluster);
+        column += columns;
+        if (columns > 0) output += isNarrow(cluster) ? cluster : `${cluster}${CSI}${column + 1}G`;
+      }
+    }
+    return fill ? output + this.#sequence(fill) + " ".repeat(width - column) : output;
+  }
+
+  #sequence(faces: string): string {
+    const known = this.#sequences.get(faces);
+    if (known) return known;
+    const style: Style = Object.assign({}, ...faces.split(" ").map((face) => this.#theme[face]));
+    const colour = (base: number, index?: number) =>
+      index === undefined ? false : index < 8 ? base + index : `${base + 8};5;${index}`;
+    const flags = [style.bold && 1, style.dim && 2, style.underline && 4, style.inverse && 7];
+    const sequence = `${CSI}${["0", ...flags, colour(30, style.color), colour(40, style.background)].filter(Boolean).join(";")}m`;
+    this.#sequences.set(faces, sequence);
+    return sequence;
+  }
+}

@@ -1,0 +1,1 @@
+export { backendContract, type Fixture } from "./contract.ts";
