@@ -10,22 +10,27 @@ const { dependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "ut
 const stamp = sourceStamp();
 
 rmSync(dist, { recursive: true, force: true });
-await build({
+/** @type {import("esbuild").BuildOptions} */
+const common = {
   absWorkingDir: ROOT,
-  entryPoints: {
-    main: "packages/cli/src/main.ts",
-    index: "packages/cli/src/index.ts",
-    testing: "packages/core/src/testing/index.ts",
-  },
   outdir: dist,
   bundle: true,
-  splitting: true,
   format: "esm",
   platform: "node",
   target: "node20.19",
+  // Less to parse at each start.
+  minifyWhitespace: !process.env.TOPI_DEBUG,
   external: Object.keys(dependencies),
   logLevel: "warning",
-});
+};
+const entryPoints = {
+  main: "packages/cli/src/main.ts",
+  index: "packages/cli/src/index.ts",
+  testing: "packages/core/src/testing/index.ts",
+};
+await build({ ...common, entryPoints, splitting: true });
+// Apart, so that a thread loads only what it runs.
+await build({ ...common, entryPoints: ["packages/backends/src/mbox/scan-worker.ts"] });
 
 const types = join(dist, "types");
 execFileSync(process.execPath, [join(ROOT, "node_modules/typescript/bin/tsc"), "-p", "tsconfig.types.json"], {

@@ -35,8 +35,8 @@ export interface Host {
  */
 export interface Backend {
   groups(signal: AbortSignal): Promise<GroupInfo[]>;
-  /** What the group holds now. Called for many groups at once; `thorough` when one is being entered. */
-  check(group: string, options: { thorough: boolean; signal: AbortSignal }): Promise<GroupStatus>;
+  /** What the group holds now. Called for many groups at once. */
+  check(group: string, options: CheckOptions): Promise<GroupStatus>;
   /** The headers of those wanted articles that exist, best newest first. A batch is used up before the next is asked for. */
   headers(group: string, wanted: Ranges, signal: AbortSignal): AsyncIterable<HeaderBatch>;
   article(group: string, number: number, signal: AbortSignal): Promise<Uint8Array>;
@@ -52,6 +52,14 @@ export interface Backend {
   /** Calls `changed` when the group may have changed. Returns the function that stops watching. */
   watch?(group: string, changed: () => void): () => void;
   close?(): Promise<void>;
+}
+
+export interface CheckOptions {
+  /** The group is being entered, so an estimate will not do if better can be had. */
+  readonly thorough: boolean;
+  readonly signal: AbortSignal;
+  /** Takes any headers that the check comes across anyway, so that they need not be asked for. */
+  readonly headers?: (batch: HeaderBatch) => void;
 }
 
 export interface GroupInfo {

@@ -3,7 +3,7 @@ export { Article } from "./article/article.ts";
 export type { Field } from "./article/head.ts";
 export { renderArticle } from "./article/render.ts";
 export type { Part } from "./article/sections.ts";
-export type { Backend, GroupInfo, GroupStatus, Head, HeaderBatch, Host, Nov, SelectMethod } from "./backend.ts";
+export type { Backend, CheckOptions, GroupInfo, GroupStatus, Head, HeaderBatch, Host, Nov, SelectMethod } from "./backend.ts";
 export type { Group } from "./groups/group.ts";
 export { LEVELS } from "./groups/levels.ts";
 export { type OutlineEntry, outline } from "./groups/outline.ts";

@@ -29,7 +29,7 @@ export function openMbox(root: string, host: Host): Backend {
 
   return {
     groups: async () => (isTree() ? Array.from(findMboxes(root), (name) => ({ name })) : [{ name: "" }]),
-    check: async (group, { signal }) => mailbox(group).check(signal),
+    check: async (group, options) => mailbox(group).check(options),
     headers: (group, wanted, signal) => mailbox(group).headers(wanted, signal),
     article: async (group, number, signal) => mailbox(group).article(number, signal),
     watch: (group, changed) => watchFile(join(root, group), changed),

@@ -1,6 +1,7 @@
 import { closeSync, existsSync, fstatSync, openSync, statSync } from "node:fs";
 import { join } from "node:path";
 import {
+  type CheckOptions,
   codeOf,
   fileError,
   type GroupStatus,
@@ -10,6 +11,7 @@ import {
   Queue,
   Ranges,
   readAll,
+  slices,
   TopiError,
 } from "@topi/core";
 import { COUNTED, MARK_BITS } from "./head.ts";
@@ -22,6 +24,8 @@ const BATCH_BYTES = 1 << 21;
 /** Of a longer message only this much is read for the overview, and its lines are estimated. */
 const MAX_FOR_HEADERS = 1 << 18;
 const MAX_RETRIES = 20;
+
+type Scanning = Pick<CheckOptions, "signal" | "headers">;
 
 /** One mbox file. It is only ever read, and may be rewritten by another program at any moment. */
 export class Mailbox {
@@ -46,8 +50,8 @@ export class Mailbox {
     this.#index = new MessageIndex(`${this.#cachePath}.index`);
   }
 
-  check(signal: AbortSignal): Promise<GroupStatus> {
-    return this.#current(signal, (numbers) => {
+  check(options: CheckOptions): Promise<GroupStatus> {
+    return this.#current(options, (numbers) => {
       const flags = this.#index.flags.view();
       const any = flags.reduce((all, each) => all | each, 0);
       const marks = Object.entries(MARK_BITS).map(([kind, bit]) => {
@@ -59,16 +63,16 @@ export class Mailbox {
 
   async *headers(wanted: Ranges, signal: AbortSignal): AsyncIterable<Head[]> {
     const memory = Buffer.allocUnsafe(BATCH_BYTES);
-    const numbers = await this.#current(signal, (all) => all.filter((number) => wanted.has(number)));
+    const numbers = await this.#current({ signal }, (all) => all.filter((number) => wanted.has(number)));
     for (let left = numbers.length; left > 0; ) {
-      const batch = await this.#current(signal, () => this.#readHeads(numbers.subarray(0, left), memory));
+      const batch = await this.#current({ signal }, () => this.#readHeads(numbers.subarray(0, left), memory));
       left -= batch.taken;
       yield batch.heads;
     }
   }
 
   async article(number: number, signal: AbortSignal): Promise<Buffer> {
-    const read = () => this.#current(signal, () => this.#readArticle(number));
+    const read = () => this.#current({ signal }, () => this.#readArticle(number));
     // A miss means that the file changed in a way that its size and times do not show.
     const bytes = (await read()) ?? (await read());
     if (!bytes) throw this.#unsettled();
@@ -90,35 +94,38 @@ export class Mailbox {
   /** Takes from the end of `numbers` as many as one read can cover. */
   #readHeads(numbers: Uint32Array, memory: Buffer): { heads: Head[]; taken: number } {
     const [begins, ends] = [this.#index.begin.data, this.#index.end.data];
-    const places: number[] = [];
+    const chosen: number[] = [];
     let [low, high, taken] = [Infinity, 0, 0];
     for (; taken < numbers.length; taken++) {
-      const place = this.#places[numbers[numbers.length - 1 - taken]] - 1;
+      const number = numbers[numbers.length - 1 - taken];
+      const place = this.#places[number] - 1;
       if (!(place >= 0)) continue;
       const end = Math.min(ends[place], begins[place] + MAX_FOR_HEADERS);
       if (Math.max(high, end) - Math.min(low, begins[place]) > memory.length) break;
       low = Math.min(low, begins[place]);
       high = Math.max(high, end);
-      places.push(place);
+      chosen.push(number);
     }
-    if (places.length) this.#withFile((fd) => readAll(fd, memory.subarray(0, high - low), low));
-    const heads = places.reverse().map((place) => {
+    if (chosen.length) this.#withFile((fd) => readAll(fd, memory.subarray(0, high - low), low));
+    const { buffer, byteOffset } = memory;
+    const heads = chosen.reverse().map((number) => {
+      const place = this.#places[number] - 1;
       const size = ends[place] - begins[place];
-      const offset = memory.byteOffset + begins[place] - low;
-      const bytes = new Uint8Array(memory.buffer, offset, Math.min(size, MAX_FOR_HEADERS));
-      return { number: this.#numbers?.[place] ?? 0, bytes, size };
+      const offset = byteOffset + begins[place] - low;
+      const bytes = new Uint8Array(buffer, offset, Math.min(size, MAX_FOR_HEADERS));
+      return { number, bytes, size };
     });
     return { heads, taken };
   }
 
   /** Runs `work` on an index that is true of the file both before and after, or else runs it again. */
-  #current<T>(signal: AbortSignal, work: (numbers: Uint32Array) => T): Promise<T> {
+  #current<T>(options: Scanning, work: (numbers: Uint32Array) => T): Promise<T> {
     return this.#queue.run(async () => {
       try {
         for (let tries = 0; tries < MAX_RETRIES; tries++) {
           const stamp = this.#stamp();
-          const result = work(await this.#refresh(stamp, signal));
-          if (this.#stamp().every((value, i) => value === stamp[i])) return result;
+          const result = work(await this.#refresh(stamp, options));
+          if (this.#isStill(stamp)) return result;
         }
       } catch (error) {
         throw fileError(error, "read", this.path);
@@ -127,29 +134,43 @@ export class Mailbox {
     });
   }
 
-  async #refresh(stamp: number[], signal: AbortSignal): Promise<Uint32Array> {
+  async #refresh(stamp: number[], options: Scanning): Promise<Uint32Array> {
     const index = this.#index;
     if (this.#numbers && index.isOf(stamp) && existsSync(this.#plainPath)) return this.#numbers;
     this.#numbers = undefined;
     const packing = packingOf(readStart(this.path));
     this.#plainPath = packing ? `${this.#cachePath}.mbox` : this.path;
     if (packing && !(index.isOf(stamp) && existsSync(this.#plainPath))) {
-      const whole = await unpack(this.path, packing, this.#plainPath, signal);
+      const whole = await unpack(this.path, packing, this.#plainPath, options.signal);
       if (!whole) this.#host.warn(`${this.path} is cut short; the messages before the cut are shown`);
     }
-    if (!index.isOf(stamp)) await this.#scan(stamp, signal);
+    if (!index.isOf(stamp)) await this.#scan(stamp, options);
+    this.#numbers = this.#number();
+    return this.#numbers;
+  }
 
-    const numbers = this.#host.number(this.#group, index.keys.view());
+  /** The first messages of a file get the same numbers with or without the rest. */
+  #number(): Uint32Array {
+    const numbers = this.#host.number(this.#group, this.#index.keys.view());
     this.#places = new Uint32Array(numbers.reduce((max, number) => Math.max(max, number), 0) + 1);
     for (let place = 0; place < numbers.length; place++) this.#places[numbers[place]] = place + 1;
-    this.#numbers = numbers;
     return numbers;
   }
 
-  async #scan(stamp: number[], signal: AbortSignal): Promise<void> {
+  async #scan(stamp: number[], { signal, headers }: Scanning): Promise<void> {
+    const pause = slices(signal);
+    const memory = Buffer.allocUnsafe(BATCH_BYTES);
+    const handOver = async (start: number, end: number) => {
+      for (let left = this.#number().subarray(start, end); left.length > 0; await pause()) {
+        const { heads, taken } = this.#readHeads(left, memory);
+        if (!this.#isStill(stamp)) return;
+        headers?.(heads);
+        left = left.subarray(0, left.length - taken);
+      }
+    };
     const fd = openSync(this.#plainPath, "r");
     try {
-      if (!(await this.#index.update(fd, fstatSync(fd).size, stamp, signal))) {
+      if (!(await this.#index.update({ fd, length: fstatSync(fd).size, stamp }, signal, headers && handOver))) {
         throw new TopiError("format", `${this.path} is not a mailbox: an mbox starts with a "From " line`);
       }
     } finally {
@@ -167,6 +188,10 @@ export class Mailbox {
   #stamp(): number[] {
     const { size, mtimeMs, ctimeMs, ino } = statSync(this.path);
     return [size, mtimeMs, ctimeMs, ino];
+  }
+
+  #isStill(stamp: readonly number[]): boolean {
+    return this.#stamp().every((value, i) => value === stamp[i]);
   }
 
   #withFile<T>(work: (fd: number) => T): T {

@@ -1,10 +1,12 @@
 import { Column, ColumnFile, slices } from "@topi/core";
 import { MOZILLA } from "./head.ts";
+import { LONG_SCAN, scan } from "./scan.ts";
 import { Scanner } from "./scanner.ts";
 
 /** Raise it whenever the columns, or the way that messages are told apart, change. */
 const FORMAT = 1;
 const PROBES = 32;
+const COLUMNS = ["separator", "begin", "end", "flags", "keys"] as const;
 
 /** Where the messages of an mbox lie, in file order. */
 export class MessageIndex {
@@ -19,8 +21,7 @@ export class MessageIndex {
   readonly #file: ColumnFile;
 
   constructor(cachePath: string) {
-    const columns = [this.separator, this.begin, this.end, this.flags, this.keys, this.#scanned];
-    this.#file = new ColumnFile(cachePath, FORMAT, columns);
+    this.#file = new ColumnFile(cachePath, FORMAT, [...COLUMNS.map((name) => this[name]), this.#scanned]);
     this.#file.load();
   }
 
@@ -37,22 +38,35 @@ export class MessageIndex {
     this.#scanned.length = 0;
   }
 
-  /** Scans what was appended, or everything if the file changed in another way. False if it is no mbox. */
-  async update(fd: number, length: number, stamp: readonly number[], signal: AbortSignal): Promise<boolean> {
-    const scanner = new Scanner(fd, length);
-    if (scanner.first < 0) return false;
+  /**
+   * Scans what was appended, or everything if the file changed in another way. False if it is no mbox.
+   * During a long scan, `found` hears of the new entries from time to time.
+   */
+  async update(
+    { fd, length, stamp }: { fd: number; length: number; stamp: readonly number[] },
+    signal: AbortSignal,
+    found?: (start: number, end: number) => Promise<void>,
+  ): Promise<boolean> {
+    const { first } = new Scanner(fd, length, 0);
+    if (first < 0) return false;
     // The last message is read again, since it may have been half written.
-    const kept = this.#wasAppendedTo(fd, length) ? this.size - 1 : 0;
-    let position = kept ? this.separator.data[kept] : scanner.first;
-    for (const column of [this.separator, this.begin, this.end, this.flags]) column.length = kept;
-    this.keys.length = kept * 2;
+    let told = this.#wasAppendedTo(fd, length) ? this.size - 1 : 0;
+    const from = told ? this.separator.data[told] : first;
+    for (const name of COLUMNS) this[name].length = name === "keys" ? told * 2 : told;
     this.distrust();
 
     const pause = slices(signal);
-    while (position < length) {
-      position = this.#scanSome(scanner, position, length);
+    const tell = length - from >= LONG_SCAN ? found : undefined;
+    for await (const entries of scan({ fd, from, length }, signal)) {
+      for (const name of COLUMNS) this[name].append(entries[name]);
+      // Each telling costs time in line with all that has been found so far.
+      if (this.size - told > told / 4) {
+        await tell?.(told, this.size);
+        told = this.size;
+      }
       await pause();
     }
+    await tell?.(told, this.size);
     for (const value of [length, ...stamp]) this.#scanned.push(value);
     return true;
   }
@@ -67,20 +81,6 @@ export class MessageIndex {
     const { key } = scanner.head;
     const sameKey = key.high >>> 0 === this.keys.data[index * 2] && key.low >>> 0 === this.keys.data[index * 2 + 1];
     return sameKey && scanner.begin === this.begin.data[index];
-  }
-
-  #scanSome(scanner: Scanner, from: number, length: number): number {
-    let position = from;
-    for (let count = 0; count < 500 && position < length; count++) {
-      this.separator.push(position);
-      position = scanner.read(position);
-      this.begin.push(scanner.begin);
-      this.end.push(scanner.end);
-      this.flags.push(scanner.head.flags);
-      this.keys.push(scanner.head.key.high);
-      this.keys.push(scanner.head.key.low);
-    }
-    return position;
   }
 
   #wasAppendedTo(fd: number, length: number): boolean {

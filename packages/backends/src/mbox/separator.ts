@@ -3,7 +3,7 @@ const LF = 0x0a;
 /** How much must be at hand after a "From " to judge it. */
 export const SEPARATOR_LOOKAHEAD = 2048;
 
-const DATED = /^From (?:-?\s*$|.*\b(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)\b.* \d\d?:\d\d)/s;
+const DATED = /^From(?: -?\s*$|.*? (?:Mon|Tue|Wed|Thu|Fri|Sat|Sun),? .*? \d\d?:\d\d)/s;
 const FIELD = /^(?:[!-9;-~]+[ \t]*:|>From )/;
 const KNOWN_FIELD =
   /^(?:return-path|received|delivered-to|envelope-to|path|from|to|date|subject|message-id|mime-version|newsgroups|status|x-[\w-]+):/i;

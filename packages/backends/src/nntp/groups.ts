@@ -1,4 +1,4 @@
-import { decodeText, type GroupInfo, type GroupStatus, Ranges, readNumber, TopiError } from "@topi/core";
+import { type CheckOptions, decodeText, type GroupInfo, type GroupStatus, Ranges, readNumber, TopiError } from "@topi/core";
 import { linesOf, type Reply } from "./replies.ts";
 import type { Session } from "./session.ts";
 
@@ -38,7 +38,7 @@ export async function newGroups(session: Session, since: Date, signal: AbortSign
 export async function checkGroup(
   session: Session,
   group: string,
-  { thorough, signal }: { thorough: boolean; signal: AbortSignal },
+  { thorough, signal }: CheckOptions,
 ): Promise<GroupStatus> {
   const [selected] = await inGroup(session, group, [], signal);
   const [count, low, high] = selected.text.trim().split(/\s+/, 3).map(Number);

@@ -1,5 +1,5 @@
 import { Article } from "../article/article.ts";
-import type { GroupInfo, GroupStatus } from "../backend.ts";
+import type { GroupInfo, GroupStatus, HeaderBatch } from "../backend.ts";
 import { changeMarks, MARK_CHANGES, type Mark, type MarkChange, type Marks, unreadOf } from "../marks/marks.ts";
 import { confirmUpdates, mergeMarks, unsentUpdates } from "../marks/merge.ts";
 import { Ranges } from "../marks/ranges.ts";
@@ -30,6 +30,8 @@ export class Group implements SummarySource {
   readonly #link: Link;
   /** A check must not read flags while they are being written. */
   readonly #queue = new Queue();
+  /** Shared while anything uses it, and read from the cache again after that. */
+  #headers: WeakRef<HeaderLoader> | undefined;
   #counted: { articles: Ranges; marks: Marks; unread: Ranges } | undefined;
 
   /** @internal */
@@ -114,7 +116,12 @@ export class Group implements SummarySource {
     if (this.#link.offline) return;
     const work = this.#queue.run(async () => {
       const backend = await this.#link.backend();
-      const status = await backend.check(this.record.name, { thorough, signal });
+      let loader: HeaderLoader | undefined;
+      const headers = (batch: HeaderBatch) => {
+        loader ??= this.#loader();
+        loader.take(batch);
+      };
+      const status = await backend.check(this.record.name, { thorough, signal, headers }).finally(() => loader?.save());
       this.listed &&= { ...this.listed, articles: undefined };
       this.#update((state) => this.#absorb(state, status));
     });
@@ -170,13 +177,7 @@ export class Group implements SummarySource {
 
   /** @internal */
   openHeaders(): HeaderSource {
-    return new HeaderLoader({
-      link: this.#link,
-      group: this.record.name,
-      epoch: this.record.epoch,
-      present: this.articles,
-      gone: (articles) => this.#update(({ present }) => ({ present: present.subtract(articles) })),
-    });
+    return this.#loader();
   }
 
   /** @internal */
@@ -189,10 +190,25 @@ export class Group implements SummarySource {
     return this.#queue.run(async () => {});
   }
 
+  #loader(): HeaderLoader {
+    const loader =
+      this.#headers?.deref() ??
+      new HeaderLoader({
+        link: this.#link,
+        group: this.record.name,
+        epoch: this.record.epoch,
+        present: this.articles,
+        gone: (articles) => this.#update(({ present }) => ({ present: present.subtract(articles) })),
+      });
+    this.#headers = new WeakRef(loader);
+    return loader;
+  }
+
   #absorb(state: GroupState, { articles, estimated, marks }: GroupStatus): Partial<GroupState> {
     const known = state.present.max ?? 0;
     if (this.#link.method.remote && articles.size > 0 && (articles.max ?? 0) < (state.present.min ?? 0)) {
       this.#link.cache.forgetGroup(this.record.epoch);
+      this.#headers = undefined;
       this.#context.warn(new Error(`${this.name} was renumbered by its server, so its marks may be wrong`));
       return { present: articles };
     }

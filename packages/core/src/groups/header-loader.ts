@@ -1,3 +1,4 @@
+import type { HeaderBatch } from "../backend.ts";
 import { Ranges } from "../marks/ranges.ts";
 import { ColumnFile } from "../overview/column-file.ts";
 import { Ingest } from "../overview/ingest.ts";
@@ -9,6 +10,7 @@ import type { Link } from "./link.ts";
 
 /** Raise it whenever the overview's columns, or what is put in them, change. */
 const FORMAT = 1;
+const ANY = Ranges.span(1, Number.MAX_SAFE_INTEGER - 1);
 
 interface Target {
   readonly link: Link;
@@ -24,7 +26,9 @@ export class HeaderLoader implements HeaderSource {
   readonly overview: Overview;
   readonly #target: Target;
   readonly #file: ColumnFile;
+  readonly #ingest: Ingest;
   readonly #queue = new Queue();
+  #held: Ranges;
 
   constructor(target: Target) {
     const { link, epoch, present } = target;
@@ -39,30 +43,38 @@ export class HeaderLoader implements HeaderSource {
     this.#target = target;
     this.overview = cached.overview;
     this.#file = cached.file;
+    this.#ingest = new Ingest(this.overview);
+    this.#held = this.overview.numbers;
   }
 
   load(wanted: Ranges, signal = NEVER, progress?: (done: number, total: number) => void): Promise<void> {
     return this.#queue.run(async () => {
       const { link, group, gone } = this.#target;
-      const { overview } = this;
-      let missing = wanted.subtract(overview.numbers);
-      if (missing.size === 0 || link.offline) return;
-      const total = missing.size;
-      const ingest = new Ingest(overview);
+      const missing = wanted.subtract(this.#held);
       const pause = slices(signal);
       try {
+        if (missing.size === 0 || link.offline) return;
         for await (const batch of (await link.backend()).headers(group, missing, signal)) {
-          const before = overview.size;
-          ingest.add(batch, missing);
-          missing = missing.subtract(Ranges.of(overview.number.view(before)));
-          progress?.(total - missing.size, total);
+          this.take(batch, missing);
+          progress?.(missing.intersect(this.#held).size, missing.size);
           await pause();
         }
-        if (missing.size) gone(missing);
+        if (missing.subtract(this.#held).size) gone(missing.subtract(this.#held));
       } finally {
         // Also after a failure, so that the next try goes on from here.
-        link.cache.attempt(() => this.#file.append());
+        this.save();
       }
     });
+  }
+
+  /** Adds the articles of `batch` that are not here yet. */
+  take(batch: HeaderBatch, wanted = ANY): void {
+    const before = this.overview.size;
+    this.#ingest.add(batch, wanted.subtract(this.#held));
+    this.#held = this.#held.union(Ranges.of(this.overview.number.view(before)));
+  }
+
+  save(): void {
+    this.#target.link.cache.attempt(() => this.#file.append());
   }
 }

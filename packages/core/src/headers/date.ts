@@ -1,3 +1,5 @@
+import { readNumber } from "./fields.ts";
+
 /** Up to four letters as one number, so that words can be looked up without making strings. */
 const pack = (word: string) => Buffer.from(word).reduce((code, byte) => (code << 7) | byte, 0);
 
@@ -16,11 +18,31 @@ const ZONES = new Map(Object.entries(ZONE_HOURS).map(([name, hours]) => [pack(na
 const isDigit = (byte: number) => byte >= 0x30 && byte <= 0x39;
 const isLetter = (byte: number) => (byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x7a;
 
-/**
- * Milliseconds since 1970, or NaN. Reads RFC 5322, RFC 850, ctime and ISO 8601 dates by
- * taking each word and number for what it can be, whatever their order.
- */
+/** Milliseconds since 1970, or NaN. Reads RFC 5322, RFC 850, ctime and ISO 8601 dates. */
 export function parseDate(bytes: Uint8Array, start = 0, end = bytes.length): number {
+  const usual = parseUsual(bytes, start, end);
+  return Number.isNaN(usual) ? parseLoosely(bytes, start, end) : usual;
+}
+
+/** `Sat, 28 Jan 2023 21:47:14 -0600`, which is nearly all of them. */
+function parseUsual(bytes: Uint8Array, start: number, end: number): number {
+  const wide = bytes[start + 6] === 0x20 ? 0 : 1;
+  const at = start + 7 + wide;
+  if (at + 23 > end || bytes[start + 3] !== 0x2c || bytes[at + 11] !== 0x3a || bytes[at + 14] !== 0x3a) return Number.NaN;
+  const month = MONTHS.get(((bytes[at] << 14) | (bytes[at + 1] << 7) | bytes[at + 2]) | 0x81020) ?? Number.NaN;
+  const day = readNumber(bytes, start + 5, at - 1);
+  const year = readNumber(bytes, at + 4, at + 8);
+  const hour = readNumber(bytes, at + 9, at + 11);
+  const minute = readNumber(bytes, at + 12, at + 14);
+  const second = readNumber(bytes, at + 15, at + 17);
+  const sign = bytes[at + 18] === 0x2d ? -1 : bytes[at + 18] === 0x2b ? 1 : Number.NaN;
+  const offset = readNumber(bytes, at + 19, at + 21) * 60 + readNumber(bytes, at + 21, at + 23);
+  const valid = year >= 1900 && day >= 1 && day <= 31 && hour < 24 && minute < 60 && second < 60 && offset <= 24 * 60;
+  return valid ? Date.UTC(year, month, day, hour, minute - sign * offset, second) : Number.NaN;
+}
+
+/** Takes each word and number for what it can be, whatever their order. */
+function parseLoosely(bytes: Uint8Array, start: number, end: number): number {
   let [year, month, day, hour, minute, second] = [-1, -1, -1, -1, 0, 0];
   let namedZone = 0;
   let offset: number | undefined;

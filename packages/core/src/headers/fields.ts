@@ -1,14 +1,16 @@
+import { findByte, nameBytes, wordsOf } from "../support/words.ts";
+
 const TAB = 0x09;
 const LF = 0x0a;
 const CR = 0x0d;
 const SPACE = 0x20;
 const COLON = 0x3a;
 
-const mix = (code: number, byte: number) => Math.imul(code ^ (byte | 0x20), 0x01000193);
-
 /** What `FieldCursor.code` holds for a field of this name, in any letter case. */
 export function fieldCode(name: string): number {
-  return Buffer.from(name).reduce(mix, 1) >> 1;
+  const cursor = new FieldCursor().reset(Buffer.from(`${name}:`));
+  cursor.next();
+  return cursor.code;
 }
 
 /**
@@ -25,10 +27,13 @@ export class FieldCursor {
   /** The next byte to read. Once `next` has returned false, the body starts here. */
   position = 0;
   #bytes: Uint8Array = new Uint8Array();
+  /** The same bytes. */
+  words = wordsOf(this.#bytes);
   #limit = 0;
 
   reset(bytes: Uint8Array, start = 0, limit = bytes.length): this {
     const hasBom = bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf;
+    if (bytes !== this.#bytes) this.words = wordsOf(bytes);
     this.#bytes = bytes;
     this.#limit = limit;
     this.position = hasBom ? start + 3 : start;
@@ -38,6 +43,7 @@ export class FieldCursor {
   next(): boolean {
     const bytes = this.#bytes;
     const limit = this.#limit;
+    const { words } = this;
     let at = this.position;
     if (at >= limit) return false;
     if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] === LF)) {
@@ -47,7 +53,12 @@ export class FieldCursor {
 
     this.nameStart = at;
     let code = 1;
-    while (at < limit && bytes[at] > SPACE && bytes[at] !== COLON) code = mix(code, bytes[at++]);
+    for (let length = 4; length === 4; at += length) {
+      const word = at + 4 <= limit ? words.getInt32(at, true) : lastWord(bytes, at, limit);
+      length = nameBytes(word);
+      const lower = (word | 0x20202020) & (length === 4 ? -1 : (1 << (length * 8)) - 1);
+      code = Math.imul(code ^ (code >>> 15) ^ lower, 0x5bd1e995);
+    }
     this.nameEnd = at;
     while (at < limit && (bytes[at] === SPACE || bytes[at] === TAB)) at++; // RFC 5322 §4.5 allows "Subject :".
     const isField = at < limit && bytes[at] === COLON && this.nameEnd > this.nameStart;
@@ -55,8 +66,7 @@ export class FieldCursor {
 
     let start = isField ? at + 1 : at;
     do {
-      while (at < limit && bytes[at] !== LF) at++;
-      at++;
+      at = findByte(words, at, limit, LF) + 1;
     } while (at < limit && (bytes[at] === SPACE || bytes[at] === TAB));
     let end = Math.min(at, limit);
     this.position = end;
@@ -66,6 +76,13 @@ export class FieldCursor {
     this.end = end;
     return true;
   }
+}
+
+/** Padded with zeros. */
+function lastWord(bytes: Uint8Array, start: number, limit: number): number {
+  let word = 0;
+  for (let at = limit - 1; at >= start; at--) word = (word << 8) | bytes[at];
+  return word;
 }
 
 function isBlank(byte: number): boolean {

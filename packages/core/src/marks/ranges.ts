@@ -23,10 +23,13 @@ export class Ranges implements Iterable<number> {
 
   static of(numbers: Iterable<number>): Ranges {
     if (numbers instanceof Ranges) return numbers;
-    const sorted = ArrayBuffer.isView(numbers) ? new Float64Array(numbers) : Float64Array.from(numbers);
-    if (!isAscending(sorted)) sorted.sort();
+    const given = numbers instanceof Float64Array ? numbers : new Float64Array(numbers);
+    const sorted = isAscending(given) ? given : given.toSorted();
     const edges: number[] = [];
-    for (let i = 0; i < sorted.length; i++) addRun(edges, sorted[i], sorted[i] + 1);
+    for (let start = 0, end = 0; start < sorted.length; start = end) {
+      end = runEnd(sorted, start);
+      edges.push(sorted[start], sorted[end - 1] + 1);
+    }
     return new Ranges(edges);
   }
 
@@ -132,6 +135,12 @@ function addRun(edges: number[], start: number, end: number): void {
   const last = edges.length - 1;
   if (last > 0 && start <= edges[last]) edges[last] = Math.max(edges[last], end);
   else edges.push(start, end);
+}
+
+function runEnd(sorted: Float64Array, start: number): number {
+  let end = start + 1;
+  while (end < sorted.length && sorted[end] <= sorted[end - 1] + 1) end++;
+  return end;
 }
 
 function isAscending(numbers: Float64Array): boolean {

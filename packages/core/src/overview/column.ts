@@ -18,6 +18,12 @@ export class Column<T extends Cells = Cells> {
     this.data[this.length++] = value;
   }
 
+  append(cells: ArrayLike<number>): void {
+    this.reserve(cells.length);
+    this.data.set(cells, this.length);
+    this.length += cells.length;
+  }
+
   /** Makes room for `extra` more cells. */
   reserve(extra: number): void {
     if (this.length + extra <= this.data.length) return;

@@ -2,6 +2,7 @@ import type { Head, HeaderBatch } from "../backend.ts";
 import { parseDate } from "../headers/date.ts";
 import { FieldCursor, fieldCode, readNumber } from "../headers/fields.ts";
 import type { Ranges } from "../marks/ranges.ts";
+import { countByte, findBelow, findByte, findIdEnd, wordsOf } from "../support/words.ts";
 import type { Overview, TextColumn } from "./overview.ts";
 import type { Pool } from "./pool.ts";
 
@@ -48,18 +49,20 @@ export class Ingest {
     this.#ends.fill(0);
     while (cursor.next()) this.#noteField();
     const stated = readNumber(bytes, this.#starts[LINES], this.#ends[LINES]);
-    this.#addRow(number, bytes, size, stated >= 0 ? stated : countLines(bytes, cursor.position, size));
+    this.#addRow(number, bytes, size, stated >= 0 ? stated : countLines(cursor.words, cursor.position, size));
   }
 
   #addNov(bytes: Uint8Array, isNew: (number: number) => boolean): void {
     const starts = this.#starts;
     const ends = this.#ends;
+    const { words } = this.#cursor.reset(bytes);
     for (let at = 0; at < bytes.length; at++) {
       let number = Number.NaN;
       ends.fill(0);
       for (let slot = -1; ; slot++, at++) {
         let start = at;
-        while (at < bytes.length && bytes[at] !== TAB && bytes[at] !== LF) at++;
+        at = findBelow(words, at, bytes.length, LF + 1);
+        while (at < bytes.length && bytes[at] < TAB) at = findBelow(words, at + 1, bytes.length, LF + 1);
         let end = at;
         while (start < end && bytes[start] === 0x20) start++;
         while (end > start && (bytes[end - 1] === 0x20 || bytes[end - 1] === 0x0d)) end--;
@@ -89,16 +92,16 @@ export class Ingest {
     overview.date.push(parseDate(bytes, this.#starts[DATE], this.#ends[DATE]));
     overview.chars.push(Math.min(size, 0xffffffff));
     overview.lines.push(Math.min(lines, 0xffffffff));
-    this.#addText(overview.subject, bytes, SUBJECT);
-    this.#addText(overview.from, bytes, FROM);
-    this.#addText(overview.to, bytes, TO);
-    this.#addText(overview.cc, bytes, CC);
-    this.#addText(overview.xref, bytes, XREF);
+    this.#addText(overview.subject, SUBJECT);
+    this.#addText(overview.from, FROM);
+    this.#addText(overview.to, TO);
+    this.#addText(overview.cc, CC);
+    this.#addText(overview.xref, XREF);
     this.#addIds(bytes);
   }
 
-  #addText(column: TextColumn, bytes: Uint8Array, slot: number): void {
-    column.push(column.pool.intern(bytes, this.#starts[slot], this.#ends[slot]));
+  #addText(column: TextColumn, slot: number): void {
+    column.push(column.pool.intern(this.#cursor.words, this.#starts[slot], this.#ends[slot]));
   }
 
   #addIds(bytes: Uint8Array): void {
@@ -126,20 +129,16 @@ export class Ingest {
     const before = references.length;
     const start = this.#starts[slot];
     const end = this.#ends[slot];
-    let open = -1;
-    let folded = false;
-    for (let at = start; at < end; at++) {
-      const byte = bytes[at];
-      if (byte > CLOSE) continue;
-      if (byte === OPEN) {
-        open = at;
-        folded = false;
-      } else if (byte <= 0x20) folded = true;
-      else if (byte === CLOSE && open >= 0) {
-        if (folded) references.push(internLoosely(messageId.pool, bytes, open + 1, at));
-        else if (at > open + 1) references.push(messageId.pool.intern(bytes, open, at + 1));
-        open = -1;
+    const { words } = this.#cursor;
+    for (let open = findByte(words, start, end, OPEN); open < end; ) {
+      let at = findIdEnd(words, open + 1, end);
+      const folded = at < end && bytes[at] <= 0x20;
+      while (at < end && bytes[at] <= 0x20) at = findIdEnd(words, at + 1, end);
+      if (at < end && bytes[at] === CLOSE && at > open + 1) {
+        const { pool } = messageId;
+        references.push(folded ? internLoosely(pool, bytes, open + 1, at) : pool.intern(words, open, at + 1));
       }
+      open = findByte(words, at, end, OPEN);
     }
     if (references.length === before && start < end && (slot === MESSAGE_ID || isBareId(bytes.subarray(start, end)))) {
       references.push(internLoosely(messageId.pool, bytes, start, end));
@@ -156,14 +155,14 @@ function isBareId(value: Uint8Array): boolean {
 function internLoosely(pool: Pool, bytes: Uint8Array, start: number, end: number): number {
   const inner = bytes.subarray(start, end).filter((byte) => byte > 0x20 && byte !== OPEN && byte !== CLOSE);
   const id = Buffer.concat([Buffer.of(OPEN), inner, Buffer.of(CLOSE)]);
-  return inner.length ? pool.intern(id, 0, id.length) : 0;
+  return inner.length ? pool.intern(wordsOf(id), 0, id.length) : 0;
 }
 
 /** Counts the body's lines, and estimates in proportion for any part of it that is not at hand. */
-function countLines(bytes: Uint8Array, bodyStart: number, size: number): number {
-  if (bodyStart >= bytes.length) return 0;
-  let lines = 0;
-  for (let at = bodyStart; at < bytes.length; at++) if (bytes[at] === LF) lines++;
-  if (size > bytes.length) return Math.round((lines * (size - bodyStart)) / (bytes.length - bodyStart));
-  return bytes[bytes.length - 1] === LF ? lines : lines + 1;
+function countLines(words: DataView, bodyStart: number, size: number): number {
+  const length = words.byteLength;
+  if (bodyStart >= length) return 0;
+  const lines = countByte(words, bodyStart, length, LF);
+  if (size > length) return Math.round((lines * (size - bodyStart)) / (length - bodyStart));
+  return words.getUint8(length - 1) === LF ? lines : lines + 1;
 }

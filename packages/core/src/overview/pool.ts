@@ -1,4 +1,5 @@
 import { decodeField } from "../headers/decode.ts";
+import { wordsOf } from "../support/words.ts";
 import { Column } from "./column.ts";
 
 /**
@@ -12,6 +13,8 @@ export class Pool {
   readonly #hashes = new Column(Uint32Array);
   /** Open addressing. Built on first use, since a pool read from the cache may never be added to. */
   #table = new Uint32Array(0);
+  #viewed = this.heap.data;
+  #view = wordsOf(this.#viewed);
 
   constructor() {
     this.ends.push(0);
@@ -26,16 +29,18 @@ export class Pool {
     return [this.heap, this.ends, this.#hashes];
   }
 
-  intern(bytes: Uint8Array, start: number, end: number): number {
+  intern(words: DataView, start: number, end: number): number {
     if (start >= end) return 0;
-    const hash = hashOf(bytes, start, end);
-    const slot = this.#slot(hash, bytes, start, end);
+    const hash = hashOf(words, start, end);
+    const slot = this.#slot(hash, words, start, end);
     if (this.#table[slot] === 0) {
       const { heap } = this;
       heap.reserve(end - start);
-      const { data } = heap;
+      const target = this.#heapWords();
       let at = heap.length;
-      for (let i = start; i < end; i++) data[at++] = bytes[i];
+      let i = start;
+      for (; i + 4 <= end; i += 4, at += 4) target.setInt32(at, words.getInt32(i, true), true);
+      while (i < end) target.setUint8(at++, words.getUint8(i++));
       heap.length = at;
       this.#table[slot] = this.size;
       this.ends.push(at);
@@ -46,7 +51,8 @@ export class Pool {
 
   /** The index of `bytes`, or 0. */
   find(bytes: Uint8Array): number {
-    const slot = this.#slot(hashOf(bytes, 0, bytes.length), bytes, 0, bytes.length);
+    const words = wordsOf(bytes);
+    const slot = this.#slot(hashOf(words, 0, bytes.length), words, 0, bytes.length);
     return this.#table[slot];
   }
 
@@ -58,11 +64,19 @@ export class Pool {
     return index ? decodeField(this.bytes(index)) : "";
   }
 
-  #slot(hash: number, bytes: Uint8Array, start: number, end: number): number {
+  #heapWords(): DataView {
+    if (this.#viewed !== this.heap.data) {
+      this.#viewed = this.heap.data;
+      this.#view = wordsOf(this.#viewed);
+    }
+    return this.#view;
+  }
+
+  #slot(hash: number, words: DataView, start: number, end: number): number {
     if (this.size * 2 >= this.#table.length) this.#rehash();
     const table = this.#table;
     const mask = table.length - 1;
-    const heap = this.heap.data;
+    const heap = this.#heapWords();
     const ends = this.ends.data;
     const hashes = this.#hashes.data;
     for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
@@ -72,7 +86,8 @@ export class Pool {
       let at = ends[index - 1];
       if (ends[index] - at !== end - start) continue;
       let i = start;
-      while (i < end && heap[at++] === bytes[i]) i++;
+      for (; i + 4 <= end && heap.getInt32(at, true) === words.getInt32(i, true); at += 4) i += 4;
+      while (i < end && heap.getUint8(at++) === words.getUint8(i)) i++;
       if (i === end) return slot;
     }
   }
@@ -90,9 +105,11 @@ export class Pool {
   }
 }
 
-/** FNV-1a, cut to 30 bits so that V8 keeps it in a register. */
-function hashOf(bytes: Uint8Array, start: number, end: number): number {
-  let hash = 0x811c9dc5 | 0;
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+/** Cut to 30 bits, so that V8 keeps it in a register. */
+function hashOf(words: DataView, start: number, end: number): number {
+  let hash = end - start;
+  let at = start;
+  for (; at + 4 <= end; at += 4) hash = Math.imul(hash ^ (hash >>> 15) ^ words.getInt32(at, true), 0x5bd1e995);
+  while (at < end) hash = Math.imul(hash ^ (hash >>> 15) ^ words.getUint8(at++), 0x5bd1e995);
   return (hash ^ (hash >>> 15)) & 0x3fffffff;
 }

@@ -22,11 +22,11 @@ export class KeyHash {
   /** Skips white space, which programs refold as they rewrite a message. */
   addVisible(bytes: Uint8Array, start: number, end: number): void {
     let { high, low } = this;
-    for (let at = start; at < end; at++) {
-      const byte = bytes[at];
-      if (byte <= 0x20) continue;
-      high = Math.imul(high ^ byte, 0x01000193);
-      low = Math.imul(low ^ (low >>> 15) ^ byte, 0x5bd1e995);
+    for (let at = start; at < end; ) {
+      let word = 0;
+      for (; at < end && word >>> 24 === 0; at++) if (bytes[at] > 0x20) word = (word << 8) | bytes[at];
+      high = Math.imul(high ^ (high >>> 13) ^ word, 0x85ebca6b);
+      low = Math.imul(low ^ (low >>> 15) ^ word, 0x5bd1e995);
     }
     this.high = high;
     this.low = low;

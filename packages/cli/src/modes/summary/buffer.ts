@@ -7,7 +7,8 @@ import type { Session } from "../session.ts";
 import { summaryLine } from "./line.ts";
 
 /** A load that takes longer shows what it has so far, and goes on behind the keys. */
-const FIRST_SCREEN_MS = 300;
+const FIRST_SCREEN_MS = 500;
+const PROGRESS_MS = 200;
 
 /** What a summary is entered from, and left to. */
 export interface Origin {
@@ -101,12 +102,13 @@ export class SummaryBuffer extends Buffer {
     this.#progress = 0;
     const progress = (done: number, total: number) => {
       this.#progress = done / total;
-      this.#editor.redisplay();
       onBatch?.();
     };
+    const ticker = setInterval(() => this.#editor.redisplay(), PROGRESS_MS);
     try {
       await this.summary.load({ ...options, progress, signal: AbortSignal.any([signal, this.#leaving.signal]) });
     } finally {
+      clearInterval(ticker);
       this.#progress = undefined;
     }
     this.#refresh();
