@@ -3,7 +3,17 @@ export { Article } from "./article/article.ts";
 export type { Field } from "./article/head.ts";
 export { renderArticle } from "./article/render.ts";
 export type { Part } from "./article/sections.ts";
-export type { Backend, CheckOptions, GroupInfo, GroupStatus, Head, HeaderBatch, Host, Nov, SelectMethod } from "./backend.ts";
+export type {
+  Backend,
+  CheckOptions,
+  GroupInfo,
+  GroupStatus,
+  Head,
+  HeaderBatch,
+  Host,
+  Nov,
+  SelectMethod,
+} from "./backend.ts";
 export type { Group } from "./groups/group.ts";
 export { LEVELS } from "./groups/levels.ts";
 export { type OutlineEntry, outline } from "./groups/outline.ts";
@@ -38,6 +48,7 @@ export {
   replaceFile,
 } from "./support/files.ts";
 export { KeyHash, keyName } from "./support/key-hash.ts";
+/** Their types need valibot, which is bundled and not installed. @internal */
 export { ConfigError, options, type Path, validate } from "./support/schema.ts";
 export { decodeText, decodeTextFile } from "./text/charset.ts";
 export { count, printable } from "./text/printable.ts";

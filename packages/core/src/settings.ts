@@ -21,7 +21,7 @@ export const READER_SETTINGS = {
 
 export type ReaderSettings = ValuesOf<typeof READER_SETTINGS>;
 
-/** The table's defaults, overridden by what is `given` for its names. @internal */
+/** The table's defaults, overridden by what is `given` for its names. */
 export function resolveSettings<Table extends Record<string, Setting<unknown>>>(
   table: Table,
   given: Readonly<Record<string, unknown>> = {},

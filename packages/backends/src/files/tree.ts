@@ -25,29 +25,30 @@ export function rootOf(method: string, given: PathOptions): string {
 
 /**
  * The files and directories under `root`, in order of name, going into those that `enter` accepts.
- * Links are followed, each directory once. @internal
+ * Links are followed, unless they lead back up. @internal
  */
 export function* walk(root: string, enter: (directory: Entry) => boolean, maxDepth = MAX_DEPTH): Generator<Entry> {
-  const seen = new Set<string>();
-  function* visit(directory: string, depth: number): Generator<Entry> {
+  function* visit(directory: string, above: readonly string[]): Generator<Entry> {
     let entries: Dirent[];
+    let trail: string[];
     try {
-      if (seen.size === seen.add(realpathSync(directory)).size) return;
+      trail = [...above, realpathSync(directory)];
       entries = readdirSync(directory, { withFileTypes: true });
     } catch (error) {
-      if (depth === 1 || !codeOf(error)) throw fileError(error, "read", directory);
+      if (above.length === 0 || !codeOf(error)) throw fileError(error, "read", directory);
       return;
     }
     for (const dirent of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
       const path = join(directory, dirent.name);
       const kind = dirent.isSymbolicLink() ? statOrNothing(path) : dirent;
       if (!kind?.isFile() && !kind?.isDirectory()) continue;
+      if (dirent.isSymbolicLink() && trail.includes(realpathSync(path))) continue;
       const entry = { path, name: dirent.name, isDirectory: kind.isDirectory() };
       yield entry;
-      if (entry.isDirectory && depth < maxDepth && enter(entry)) yield* visit(path, depth + 1);
+      if (entry.isDirectory && trail.length < maxDepth && enter(entry)) yield* visit(path, trail);
     }
   }
-  yield* visit(root, 1);
+  yield* visit(root, []);
 }
 
 /** @internal */

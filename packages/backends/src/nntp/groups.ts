@@ -1,4 +1,12 @@
-import { type CheckOptions, decodeText, type GroupInfo, type GroupStatus, Ranges, readNumber, TopiError } from "@topi/core";
+import {
+  type CheckOptions,
+  decodeText,
+  type GroupInfo,
+  type GroupStatus,
+  Ranges,
+  readNumber,
+  TopiError,
+} from "@topi/core";
 import { linesOf, type Reply } from "./replies.ts";
 import type { Session } from "./session.ts";
 

@@ -57,7 +57,7 @@ export function nntp(given: NntpOptions): SelectMethod {
   };
 }
 
-/** Reads `nntp[s]://[user@]host[:port][/group]`. Undefined if it has another scheme. @internal */
+/** Reads `nntp[s]://[user@]host[:port][/group]`. Undefined if it has another scheme. */
 export function parseNntpUrl(text: string): (NntpOptions & { port: number; group?: string }) | undefined {
   const secure = /^(?:nntps|snews):\/\//i.test(text);
   if (!secure && !/^(?:nntp|news):\/\//i.test(text)) return undefined;

@@ -106,24 +106,24 @@ export class Session {
   }
 
   async #connect(credentials?: Credentials): Promise<Connection> {
-    const connection = await this.#greet();
-    try {
-      return await this.#finish(connection, credentials);
-    } catch (error) {
-      connection.close();
-      this.#credentials = undefined;
-      throw error;
-    }
+    return this.#finish(await this.#greet(), credentials);
   }
 
   async #finish(connection: Connection, credentials?: Credentials): Promise<Connection> {
-    if (credentials) {
-      this.#demandPrivacy(connection);
-      await logIn(connection, this.#endpoint, credentials);
-      this.#credentials = credentials;
+    try {
+      if (credentials) {
+        this.#demandPrivacy(connection);
+        await logIn(connection, this.#endpoint, credentials);
+        this.#credentials = credentials;
+      }
+      if (this.#options.compress) await compress(connection);
+      return connection;
+    } catch (error) {
+      // After a failed login, INN refuses even what it allowed before.
+      connection.close();
+      if (isKind(error, "login")) this.#credentials = undefined;
+      throw error;
     }
-    if (this.#options.compress) await compress(connection);
-    return connection;
   }
 
   async #greet(): Promise<Connection> {

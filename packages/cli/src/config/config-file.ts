@@ -93,16 +93,24 @@ export class ConfigFile {
 
   #placeByStack(error: unknown, map: string): TopiError {
     const stack = error instanceof Error ? (error.stack ?? "") : "";
-    const [, line, column] = new RegExp(`${SOURCE_URL}:(\\d+):(\\d+)`).exec(stack) ?? [];
+    const [, line, column] = new RegExp(`(?:${SOURCE_URL}|;base64,[^:]*):(\\d+):(\\d+)`).exec(stack) ?? [];
     const entry: Partial<SourceMapping> = line
       ? new SourceMap(JSON.parse(map)).findEntry(Number(line) - 1, Number(column) - 1)
       : {};
     if (entry.originalSource === undefined) return errorAt(this.path, 1, error);
     const file = resolve(dirname(this.path), decodeURIComponent(entry.originalSource));
-    const called = (entry.originalLine ?? 0) + 1;
-    const isOption = error instanceof ConfigError && called > 1 && existsSync(file);
-    return errorAt(file, isOption ? locate(readSource(file), error.path.slice(1), called) : called, error);
+    return errorAt(file, refineLine(file, (entry.originalLine ?? 0) + 1, error), error);
   }
+}
+
+/** A stack may point only at the start of the call or statement that holds the fault. */
+function refineLine(file: string, line: number, error: unknown): number {
+  if (!existsSync(file)) return line;
+  const source = readSource(file);
+  if (error instanceof ConfigError && line > 1) return locate(source, error.path.slice(1), line);
+  const name = error instanceof ReferenceError ? /^(\S+) is not defined/.exec(error.message)?.[1] : undefined;
+  const hasName = (text: string, i: number) => i >= line - 1 && text.split(/[^\w$]/).some((word) => word === name);
+  return source.split("\n").findIndex(hasName) + 1 || line;
 }
 
 function errorAt(file: string, line: number, cause: unknown): TopiError {

@@ -32,8 +32,12 @@ export abstract class Buffer {
     return this.top + this.height >= this.length;
   }
 
+  /** Called before each command and drawing, for a buffer that puts off work until it is needed. */
+  update(): void {}
+
   /** Called before each drawing. */
   fit(width: number, height: number): void {
+    this.update();
     this.width = width;
     this.height = height;
     if (this.hasCursor) {

@@ -4,14 +4,14 @@ export interface Candidate {
   readonly note?: string;
 }
 
-/** Those that hold every word of the input, in any case: an exact match first, then those that begin with it. */
+/** Those that hold every word of the input: an exact match first, then those that begin with it. A capital makes case count. */
 export function filterCandidates(candidates: readonly Candidate[], input: string): Candidate[] {
-  const lower = input.toLowerCase();
-  const words = lower.split(" ");
+  const isBlind = input === input.toLowerCase();
+  const words = input.split(" ");
   const ranks: Candidate[][] = [[], [], []];
   for (const candidate of candidates) {
-    const text = candidate.text.toLowerCase();
-    const rank = candidate.text === input ? 0 : text.startsWith(lower) ? 1 : 2;
+    const text = isBlind ? candidate.text.toLowerCase() : candidate.text;
+    const rank = candidate.text === input ? 0 : text.startsWith(input) ? 1 : 2;
     if (words.every((word) => text.includes(word))) ranks[rank].push(candidate);
   }
   return ranks.flat();

@@ -99,6 +99,7 @@ export class Editor {
     const buffers = this.#minibuffer ? [this.#minibuffer] : this.#buffers();
     const buffer = found?.mode === "global" ? buffers[0] : buffers.find(({ mode }) => mode === found?.mode);
     if (!found || !buffer) throw new TopiError("usage", `${name} does not work in this buffer`);
+    buffer.update();
     return found.command.run({ editor: this, buffer, prefix, count: prefix ?? 1, signal: this.#work.signal });
   }
 

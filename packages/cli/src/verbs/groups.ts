@@ -15,17 +15,17 @@ export const groups: Verb = {
     const print = (list: Group[]) => printGroups(list, out, flags.json === true);
     if (source !== undefined) return print(await groupsOf(reader, source, flags.all === true));
 
-    const report = async (server: Server) => {
-      const own = await survey(reader, server, flags.all === true);
+    const report = async (server: Server, turn?: Promise<unknown>) => {
+      const [own] = await Promise.all([survey(reader, server, flags.all === true), turn]);
       if (server.error) complain(server.error, server.name);
       else for (const { name, error } of own) if (error) complain(error, name);
       await print(flags.all ? own : own.filter((group) => !server.error && isReadable(group)));
     };
-    // A remote server's groups come when it answers, so that a dead one holds up no others.
-    const remote = Promise.all(reader.servers.filter(({ link }) => link.method.remote).map(report));
-    remote.catch(() => {});
-    for (const server of reader.servers.filter(({ link }) => !link.method.remote)) await report(server);
-    await remote;
+    // Local servers go in order. A remote one follows when it answers, so that a dead one holds up no others.
+    let local = Promise.resolve();
+    for (const server of reader.servers) if (!server.link.method.remote) local = report(server, local);
+    const remote = reader.servers.filter(({ link }) => link.method.remote);
+    await Promise.all([local, ...remote.map((server) => report(server, local))]);
     const own = reader.servers.filter(({ name }) => name !== "help");
     return own.length > 0 && own.every(({ error }) => error) && !flags.all ? 1 : 0;
   },

@@ -5,9 +5,10 @@ export type OutlineEntry =
   | { readonly group: Group; readonly depth: number }
   | { readonly topic: Topic; readonly depth: number; readonly unread: number };
 
-/** By level, then in the order that the user or the server gave. */
+/** In the order that they were placed in. Those that never were come last. */
 export function sortGroups(groups: Group[]): Group[] {
-  return groups.sort((a, b) => a.level - b.level || a.record.state.position - b.record.state.position);
+  const place = (group: Group) => group.record.state.position || Number.MAX_VALUE;
+  return groups.sort((a, b) => place(a) - place(b));
 }
 
 /** Arranges groups under their topics, which sum the unread articles below them. Folded topics hide theirs. */

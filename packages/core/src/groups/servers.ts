@@ -37,7 +37,7 @@ export class Servers {
     const rows = store.servers.claim(Object.entries(methods).map(([name, { address }]) => ({ name, address })));
     this.all = rows.map((row) => {
       const method = methods[row.name];
-      if (row.was && method.remote) {
+      if (row.was && method.remote && hostOf(row.was) !== hostOf(row.address)) {
         warn(new Error(`${row.name} was ${row.was}. If this is another server, rename it: the marks will not fit.`));
       }
       const kept = old.find(({ id, name, address }) => id === row.id && name === row.name && address === row.address);
@@ -159,6 +159,10 @@ export class Servers {
     }
     return new Server(this.#context, row, method);
   }
+}
+
+function hostOf(address: string): string {
+  return URL.canParse(address) ? new URL(address).hostname : address;
 }
 
 function noSuchGroup(source: string): TopiError {

@@ -28,8 +28,9 @@ export function parseDate(bytes: Uint8Array, start = 0, end = bytes.length): num
 function parseUsual(bytes: Uint8Array, start: number, end: number): number {
   const wide = bytes[start + 6] === 0x20 ? 0 : 1;
   const at = start + 7 + wide;
-  if (at + 23 > end || bytes[start + 3] !== 0x2c || bytes[at + 11] !== 0x3a || bytes[at + 14] !== 0x3a) return Number.NaN;
-  const month = MONTHS.get(((bytes[at] << 14) | (bytes[at + 1] << 7) | bytes[at + 2]) | 0x81020) ?? Number.NaN;
+  if (at + 23 > end || bytes[start + 3] !== 0x2c || bytes[at + 11] !== 0x3a || bytes[at + 14] !== 0x3a)
+    return Number.NaN;
+  const month = MONTHS.get((bytes[at] << 14) | (bytes[at + 1] << 7) | bytes[at + 2] | 0x81020) ?? Number.NaN;
   const day = readNumber(bytes, start + 5, at - 1);
   const year = readNumber(bytes, at + 4, at + 8);
   const hour = readNumber(bytes, at + 9, at + 11);

@@ -5,7 +5,7 @@ import { type Line, lineText, type Span } from "./line.ts";
 export function wrap(line: Line, width: number, hanging: Span = { text: "" }): Line[] {
   const text = lineText(line);
   if (width === Infinity || clip(text, width).length === text.length) return [line];
-  const indent = widthOf(hanging.text) <= width / 2 ? hanging : { text: "" };
+  const indent = widthOf(hanging.text) < width / 2 ? hanging : { text: "" };
   const rows: Line[] = [];
   const take = slicer(line);
   for (let start = 0; start < text.length; ) {

@@ -61,7 +61,6 @@ const RULE = options({
   when: v.optional(v.function()),
 });
 
-/** @internal */
 export function validateRules(rules: unknown): asserts rules is readonly Rule[] {
   if (!Array.isArray(rules)) throw new ConfigError(["scoring"], "must be a list of rules");
   for (const [i, rule] of rules.entries()) validate(RULE, rule, ["scoring", i]);

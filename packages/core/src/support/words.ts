@@ -60,7 +60,7 @@ export function countByte(words: DataView, start: number, limit: number, byte: n
   let at = start;
   for (; at + 4 <= limit; at += 4) {
     const word = words.getInt32(at, true) ^ pattern;
-    const zeros = ~((((word & ~HIGHS) + ~HIGHS) | 0) | word) & HIGHS;
+    const zeros = ~(((word & ~HIGHS) + ~HIGHS) | 0 | word) & HIGHS;
     count += Math.imul(zeros >>> 7, ONES) >>> 24;
   }
   for (; at < limit; at++) if (words.getUint8(at) === byte) count++;

@@ -79,7 +79,8 @@ class MissingAncestors {
     }
     // An article's own word outranks what its descendants say.
     for (let row = 0; row < overview.size; row++) {
-      for (let at = ends[row]; at < ends[row + 1]; at++) if (above[references[at]] === ids[row]) above[references[at]] = 0;
+      for (let at = ends[row]; at < ends[row + 1]; at++)
+        if (above[references[at]] === ids[row]) above[references[at]] = 0;
       if (ends[row + 1] > ends[row]) above[ids[row]] = references[ends[row + 1] - 1];
     }
     this.#owner = owner;

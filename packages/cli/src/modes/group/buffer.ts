@@ -77,6 +77,10 @@ export class GroupBuffer extends Buffer implements Origin {
     return "No groups to list. L lists them all.";
   }
 
+  override update(): void {
+    this.#build();
+  }
+
   override moveTo(index: number): void {
     const { entries } = this;
     const before = this.point;

@@ -31,7 +31,7 @@ function moving(doc: string, keys: string[], step: Direction, test: (group: Grou
     doc,
     keys,
     run({ editor, buffer, count }) {
-      for (let index = buffer.entries.length ? buffer.point + step : -1, left = count; left > 0; index += step) {
+      for (let index = buffer.point + step, left = count; left > 0; index += step) {
         const entry = buffer.entries[index];
         if (!entry) return editor.message("No more groups of that kind");
         if (!("group" in entry) || !test(entry.group)) continue;

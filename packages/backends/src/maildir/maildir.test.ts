@@ -1,0 +1,95 @@
+import { mkdirSync, readdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { home, message, write, writeMaildir } from "../../../../test/support/mail.js";
+import { linesOf, readerOf } from "../../../../test/support/reader.js";
+import { backendContract } from "../../../core/src/testing/index.ts";
+import { maildir } from "./method.ts";
+
+describe("the contract", () => {
+  const start = () => {
+    const files = new Map();
+    return {
+      method: maildir({ path: writeMaildir("Maildir") }),
+      group: "INBOX",
+      deliver: (text) =>
+        void files.set(/<.*>(?=\n(?:Ref|\n))/.exec(text)[0], write(`Maildir/new/${files.size + 9}.host`, text)),
+      remove: (id) => rmSync(files.get(id)),
+    };
+  };
+  for (const { name, run } of backendContract(start)) test(name, run);
+});
+
+const open = (files) => readerOf({}).group(writeMaildir("Maildir", files));
+const names = () =>
+  ["new", "cur"].flatMap((each) => readdirSync(home("Maildir", each)).map((name) => `${each}/${name}`));
+const rename = (from, to) => renameSync(home("Maildir", from), home("Maildir", to));
+
+test("flags are read, and written in order beside those that Topi does not know", async () => {
+  const group = await open({
+    "new/1": message("a"),
+    "cur/2,U=7:2,PSa": message("b"),
+    "cur/3;2,F": message("c"),
+    "cur/4:2,ST": message("d"),
+  });
+  expect(await linesOf(group)).toEqual([" a", "Ob", "!c", "Ed"]);
+  await group.mark("expirable", [1]);
+  await group.mark("ticked", [2]);
+  await group.mark("replied", [2]);
+  await group.mark("unread", [3]);
+  expect(names()).toEqual(["cur/1:2,S", "cur/2,U=7:2,FPRSa", "cur/3;2,", "cur/4:2,ST"]);
+  expect(await linesOf(open())).toEqual(["Ea", "!b", " c", "Ed"]);
+});
+
+test("looking at a summary or an article renames nothing", async () => {
+  const group = await open({ "new/1": message("a") });
+  await linesOf(group);
+  await group.article(1);
+  expect(names()).toEqual(["new/1"]);
+});
+
+test("another program's renames are followed, and its flags merged with ours", async () => {
+  const group = await open({ "new/1": message("a"), "cur/2:2,S": message("b") });
+  await group.mark("dormant", [2]);
+  rename("new/1", "cur/1,U=5:2,R");
+  rename("cur/2:2,S", "cur/2:2,");
+  await group.mark("read", [1]);
+  expect(names()).toEqual(["cur/1,U=5:2,RS", "cur/2:2,"]);
+  expect([await linesOf(group), String(group.marks.read), String(group.marks.replied)]).toEqual([
+    ["Oa", "?b"],
+    "1",
+    "1",
+  ]);
+});
+
+test("two files with one name are two messages, and neither is written over", async () => {
+  const group = await open({ "new/1": message("a"), "cur/1:2,S": message("b") });
+  await expect(group.mark("read", [1, 2])).rejects.toThrow("is in the way");
+  expect(await linesOf(group)).toEqual(["Oa", "Ob"]);
+});
+
+test("odd files hide no message", async () => {
+  writeMaildir("Maildir", {
+    "cur/1": "",
+    "cur/2": Buffer.of(0, 255, 0),
+    "cur/.DS_Store": "x",
+    "tmp/3": message("half"),
+    "cur/10": message("a"),
+  });
+  mkdirSync(home("Maildir/cur/4"));
+  symlinkSync("nowhere", home("Maildir/cur/5"));
+  expect(await linesOf(open())).toEqual([" ", " ", " a"]);
+});
+
+test("Maildir++ and nested folders are groups", async () => {
+  for (const name of ["", ".Lists.lkml", ".Entw&APw-rfe", "work/INBOX", "INBOX"]) writeMaildir(`Maildir/${name}`);
+  symlinkSync(home("Maildir"), home("Maildir/work/loop"));
+  const reader = readerOf({ servers: { mail: maildir({ path: "~/Maildir" }) } });
+  expect((await reader.servers[0].list()).map(({ shortName }) => shortName)).toEqual([
+    "INBOX",
+    "Entwürfe",
+    "Lists.lkml",
+    "./INBOX",
+    "work/INBOX",
+  ]);
+  expect((await reader.group(home("Maildir/.Entw&APw-rfe"))).name).toBe("mail:Entwürfe");
+});

@@ -1,0 +1,11 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["packages/*/src/**/*.test.ts", "test/**/*.test.ts"],
+    setupFiles: ["test/support/setup.js"],
+    reporters: ["default", "./test/support/reporter.js"],
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+  },
+});
