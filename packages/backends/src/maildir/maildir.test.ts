@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { home, message, write, writeMaildir } from "../../../../test/support/mail.js";
+import { home, message, SEPARATOR, write, writeMaildir } from "../../../../test/support/mail.js";
 import { linesOf, readerOf } from "../../../../test/support/reader.js";
 import { backendContract } from "../../../core/src/testing/index.ts";
 import { maildir } from "./method.ts";
@@ -65,6 +65,15 @@ test("two files with one name are two messages, and neither is written over", as
   const group = await open({ "new/1": message("a"), "cur/1:2,S": message("b") });
   await expect(group.mark("read", [1, 2])).rejects.toThrow("is in the way");
   expect(await linesOf(group)).toEqual(["Oa", "Ob"]);
+});
+
+test.each([
+  ["UTF-16", (text) => Buffer.from(`\ufeff${text}`, "utf16le")],
+  ["CR line ends", (text) => text.replaceAll("\n", "\r")],
+  ["an envelope line", (text) => SEPARATOR + text],
+])("a message saved with %s", async (_, save) => {
+  const group = await open({ "new/1": save(message("café")) });
+  expect([await linesOf(group), (await group.article(1)).text]).toEqual([[" café"], "Body of café.\n"]);
 });
 
 test("odd files hide no message", async () => {

@@ -1,5 +1,6 @@
 import { buffer as collect } from "node:stream/consumers";
 import type { MimeNode, SplitterChunk } from "@zone-eu/mailsplit";
+import { recode } from "../headers/recode.ts";
 import { asBuffer } from "../support/files.ts";
 import { type Field, fieldValue, readHead } from "./head.ts";
 
@@ -38,7 +39,8 @@ async function parseMime(bytes: Uint8Array, fields: readonly Field[], bodyStart:
   return !root || (root.type.startsWith("multipart/") && root.children.length === 0) ? plain : root;
 }
 
-export async function parseMessage(bytes: Uint8Array): Promise<{ fields: Field[]; root: Entity }> {
+export async function parseMessage(given: Uint8Array): Promise<{ fields: Field[]; root: Entity }> {
+  const bytes = recode(given);
   const { fields, bodyStart } = readHead(bytes);
   return { fields, root: await parseMime(bytes, fields, bodyStart) };
 }

@@ -1,6 +1,7 @@
 import type { Head, HeaderBatch } from "../backend.ts";
 import { parseDate } from "../headers/date.ts";
 import { FieldCursor, fieldCode, readNumber } from "../headers/fields.ts";
+import { recode } from "../headers/recode.ts";
 import type { Ranges } from "../marks/ranges.ts";
 import { countByte, findBelow, findByte, findIdEnd, wordsOf } from "../support/words.ts";
 import type { Overview, TextColumn } from "./overview.ts";
@@ -44,12 +45,20 @@ export class Ingest {
     else for (const head of batch) if (isNew(head.number)) this.#addHead(head);
   }
 
-  #addHead({ number, bytes, size = bytes.length }: Head): void {
+  #addHead({ number, bytes: given, size = given.length }: Head): void {
+    this.#findFields(given);
+    // A head that parses nearly always has both.
+    const bytes = this.#ends[DATE] && this.#ends[FROM] ? given : recode(given);
+    if (bytes !== given) this.#findFields(bytes);
+    const cursor = this.#cursor;
+    const stated = readNumber(bytes, this.#starts[LINES], this.#ends[LINES]);
+    this.#addRow(number, bytes, size, stated >= 0 ? stated : countLines(cursor.words, cursor.position, size));
+  }
+
+  #findFields(bytes: Uint8Array): void {
     const cursor = this.#cursor.reset(bytes);
     this.#ends.fill(0);
     while (cursor.next()) this.#noteField();
-    const stated = readNumber(bytes, this.#starts[LINES], this.#ends[LINES]);
-    this.#addRow(number, bytes, size, stated >= 0 ? stated : countLines(cursor.words, cursor.position, size));
   }
 
   #addNov(bytes: Uint8Array, isNew: (number: number) => boolean): void {
