@@ -7,7 +7,8 @@ import { ROOT } from "./support/available.js";
 import { home, write } from "./support/mail.js";
 import { run, topi } from "./support/program.js";
 
-const table = (head, rows) => [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |\n`).join("");
+const table = (head, rows) =>
+  [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |\n`).join("");
 const code = (text) => `\`${text.replaceAll("|", "\\|")}\``;
 
 // `npx vitest run docs -u` writes it anew.
@@ -17,10 +18,15 @@ test("docs/reference.md is current", async () => {
     return [code(name), code(JSON.stringify(value)), doc + among];
   });
   const modes = [...keymapsFor({}).modes.values()].map(({ name, commands }) => {
-    const rows = Object.entries(commands).map(([command, { keys = [], doc }]) => [keys.map(code).join(" "), command, doc]);
+    const rows = Object.entries(commands).map(([command, { keys = [], doc }]) => [
+      keys.map(code).join(" "),
+      command,
+      doc,
+    ]);
     return `## Mode: ${name}\n\n${table(["Keys", "Command", "Does"], rows)}`;
   });
-  const intro = "# Settings and keys\n\nMade from the declarations in the source. [Config](config.md) says how to change them.\n";
+  const intro =
+    "# Settings and keys\n\nMade from the declarations in the source. [Config](config.md) says how to change them.\n";
   const page = [intro, `## Settings\n\n${table(["Name", "Default", "Means"], settings)}`, ...modes].join("\n");
   await expect(page).toMatchFileSnapshot("../docs/reference.md");
 });
@@ -37,10 +43,13 @@ test("no two commands of a mode claim one key", () => {
   }
 });
 
-const examples = (page) => readFileSync(join(ROOT, "docs", page), "utf8").match(/(?<=^```ts\n)[^]*?(?=^```)/gm);
+const examples = (page) => readFileSync(join(ROOT, "docs", page), "utf8").match(/(?<=^```ts\n).*?(?=^```)/gms);
 
 test("the config in the manual loads", async () => {
-  expect(await topi("keys", "--config", write("config.ts", examples("config.md")[0]))).toMatchObject({ status: 0, stderr: "" });
+  expect(await topi("keys", "--config", write("config.ts", examples("config.md")[0]))).toMatchObject({
+    status: 0,
+    stderr: "",
+  });
 });
 
 test("the library's examples compile and run", async () => {
@@ -51,6 +60,14 @@ test("the library's examples compile and run", async () => {
   mkdirSync(home("node_modules"));
   symlinkSync(ROOT, home("node_modules/topi"));
   const types = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
-  const tsc = [join(ROOT, "node_modules/typescript/bin/tsc"), "--module", "nodenext", ...types, "script.ts", "method.ts"];
-  for (const args of [tsc, ["script.js"], ["method.js"]]) expect(await run(process.execPath, args)).toMatchObject({ status: 0 });
+  const tsc = [
+    join(ROOT, "node_modules/typescript/bin/tsc"),
+    "--module",
+    "nodenext",
+    ...types,
+    "script.ts",
+    "method.ts",
+  ];
+  for (const args of [tsc, ["script.js"], ["method.js"]])
+    expect(await run(process.execPath, args)).toMatchObject({ status: 0 });
 });

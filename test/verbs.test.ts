@@ -194,6 +194,12 @@ test("a long scan, which runs on a thread, gives what a short one does; a closed
   expect(piped).toEqual({ status: 0, stdout: expect.stringMatching(/m1\n$/), stderr: "" });
 });
 
+test("a long scan is not misled by separators inside a message that has a length", async () => {
+  const body = mboxOf(message("inner", { body: "Some text.\n".repeat(300) })).repeat(8000);
+  write("big", mboxOf(message("outer", { "Content-Length": body.length, body }), message("last")));
+  expect((await json("summary", "big")).map(({ subject }) => subject)).toEqual(["outer", "last"]);
+});
+
 test("processes that mark at once lose no mark", async () => {
   write("box", mboxOf(..."abcdefgh".split("").map((id) => message(id))));
   const results = await Promise.all(

@@ -92,4 +92,6 @@ export interface Head {
 /** Overview lines as news servers keep them (RFC 3977 §8.3). */
 export interface Nov {
   readonly nov: Uint8Array;
+  /** One for each line, in place of the lines' own. */
+  readonly numbers?: Uint32Array;
 }

@@ -16,13 +16,12 @@ import {
 } from "@topi/core";
 import { COUNTED, MARK_BITS } from "./head.ts";
 import { MessageIndex } from "./message-index.ts";
-import { Scanner } from "./scanner.ts";
+import type { Entries } from "./scan.ts";
+import { HEAD_LIMIT, Scanner } from "./scanner.ts";
 import { unquote } from "./separator.ts";
 import { packingOf, readStart, unpack } from "./unpack.ts";
 
 const BATCH_BYTES = 1 << 21;
-/** Of a longer message only this much is read for the overview, and its lines are estimated. */
-const MAX_FOR_HEADERS = 1 << 18;
 const MAX_RETRIES = 20;
 
 type Scanning = Pick<CheckOptions, "signal" | "headers">;
@@ -100,7 +99,7 @@ export class Mailbox {
       const number = numbers[numbers.length - 1 - taken];
       const place = this.#places[number] - 1;
       if (!(place >= 0)) continue;
-      const end = Math.min(ends[place], begins[place] + MAX_FOR_HEADERS);
+      const end = Math.min(ends[place], begins[place] + HEAD_LIMIT);
       if (Math.max(high, end) - Math.min(low, begins[place]) > memory.length) break;
       low = Math.min(low, begins[place]);
       high = Math.max(high, end);
@@ -112,7 +111,7 @@ export class Mailbox {
       const place = this.#places[number] - 1;
       const size = ends[place] - begins[place];
       const offset = byteOffset + begins[place] - low;
-      const bytes = new Uint8Array(buffer, offset, Math.min(size, MAX_FOR_HEADERS));
+      const bytes = new Uint8Array(buffer, offset, Math.min(size, HEAD_LIMIT));
       return { number, bytes, size };
     });
     return { heads, taken };
@@ -145,27 +144,24 @@ export class Mailbox {
       if (!whole) this.#host.warn(`${this.path} is cut short; the messages before the cut are shown`);
     }
     if (!index.isOf(stamp)) await this.#scan(stamp, options);
-    this.#numbers = this.#number();
-    return this.#numbers;
-  }
 
-  /** The first messages of a file get the same numbers with or without the rest. */
-  #number(): Uint32Array {
     const numbers = this.#host.number(this.#group, this.#index.keys.view());
     this.#places = new Uint32Array(numbers.reduce((max, number) => Math.max(max, number), 0) + 1);
     for (let place = 0; place < numbers.length; place++) this.#places[numbers[place]] = place + 1;
+    this.#numbers = numbers;
     return numbers;
   }
 
   async #scan(stamp: number[], { signal, headers }: Scanning): Promise<void> {
     const pause = slices(signal);
-    const memory = Buffer.allocUnsafe(BATCH_BYTES);
-    const handOver = async (start: number, end: number) => {
-      for (let left = this.#number().subarray(start, end); left.length > 0; await pause()) {
-        const { heads, taken } = this.#readHeads(left, memory);
-        if (!this.#isStill(stamp)) return;
-        headers?.(heads);
-        left = left.subarray(0, left.length - taken);
+    const handOver = async (start: number, chunks: readonly Entries[]) => {
+      if (!this.#isStill(stamp)) return;
+      // The first messages of a file get the same numbers with or without the rest.
+      let numbers = this.#host.number(this.#group, this.#index.keys.view()).subarray(start);
+      for (const { nov, flags } of chunks) {
+        headers?.({ nov, numbers });
+        numbers = numbers.subarray(flags.length);
+        await pause();
       }
     };
     const fd = openSync(this.#plainPath, "r");

@@ -6,7 +6,7 @@ import { linesOf, readerOf, textOf } from "../../../../test/support/reader.js";
 import { backendContract } from "../../../core/src/testing/index.ts";
 import { MessageIndex } from "./message-index.ts";
 import { mbox } from "./method.ts";
-import { Scanner } from "./scanner.ts";
+import { HEAD_LIMIT, Scanner } from "./scanner.ts";
 
 describe.each([
   ["a file", (text) => text],
@@ -61,7 +61,7 @@ describe("boundaries", () => {
   });
 
   test("a separator is found wherever the window ends", () => {
-    const size = (1 << 17) + 4096;
+    const size = HEAD_LIMIT + 4096;
     for (let length = size - 4400; length < size + 100; length += 7) {
       const first = mboxOf(message("a", { body: `${"x".repeat(length)}\n` }));
       const fd = openSync(write("box", first + mboxOf(b)), "r");

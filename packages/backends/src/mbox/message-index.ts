@@ -1,6 +1,6 @@
 import { Column, ColumnFile, slices } from "@topi/core";
 import { MOZILLA } from "./head.ts";
-import { LONG_SCAN, scan } from "./scan.ts";
+import { type Entries, LONG_SCAN, scan } from "./scan.ts";
 import { Scanner } from "./scanner.ts";
 
 /** Raise it whenever the columns, or the way that messages are told apart, change. */
@@ -45,7 +45,7 @@ export class MessageIndex {
   async update(
     { fd, length, stamp }: { fd: number; length: number; stamp: readonly number[] },
     signal: AbortSignal,
-    found?: (start: number, end: number) => Promise<void>,
+    found?: (start: number, chunks: readonly Entries[]) => Promise<void>,
   ): Promise<boolean> {
     const { first } = new Scanner(fd, length, 0);
     if (first < 0) return false;
@@ -57,16 +57,18 @@ export class MessageIndex {
 
     const pause = slices(signal);
     const tell = length - from >= LONG_SCAN ? found : undefined;
+    const untold: Entries[] = [];
     for await (const entries of scan({ fd, from, length }, signal)) {
       for (const name of COLUMNS) this[name].append(entries[name]);
+      if (tell) untold.push(entries);
       // Each telling costs time in line with all that has been found so far.
       if (this.size - told > told / 4) {
-        await tell?.(told, this.size);
+        await tell?.(told, untold.splice(0));
         told = this.size;
       }
       await pause();
     }
-    await tell?.(told, this.size);
+    await tell?.(told, untold);
     for (const value of [length, ...stamp]) this.#scanned.push(value);
     return true;
   }

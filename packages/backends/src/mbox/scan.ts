@@ -1,6 +1,7 @@
 import { on } from "node:events";
 import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
+import { NovWriter } from "@topi/core";
 import { Scanner } from "./scanner.ts";
 
 /** The messages of an open file, from the separator at `from`. */
@@ -11,40 +12,57 @@ export interface Stretch {
 }
 
 /** Index entries for some messages, column by column. */
-export type Entries = Record<"separator" | "begin" | "end", Float64Array> & { flags: Uint8Array; keys: Uint32Array };
+export interface Entries extends Record<"separator" | "begin" | "end", Float64Array> {
+  readonly flags: Uint8Array;
+  readonly keys: Uint32Array;
+  /** Their overview lines. */
+  readonly nov: Uint8Array<ArrayBuffer>;
+}
 
 /** Scanning less than this is over before a thread has started. */
 export const LONG_SCAN = 24 << 20;
 const CHUNK = 512;
+/** The part of a long scan that is done here, while the other thread starts and gets ahead. */
+const OWN_SHARE = 0.12;
 
-/** A long scan runs on another core, so that this one can parse the headers that it finds. */
+/** A long scan runs on another core, so that this one can take in the headers that it finds. */
 export async function* scan(stretch: Stretch, signal: AbortSignal): AsyncIterable<Entries> {
   const script = new URL("scan-worker.js", import.meta.url);
   if (stretch.length - stretch.from < LONG_SCAN || availableParallelism() < 2 || !existsSync(script)) {
     return yield* scanHere(stretch);
   }
   const { Worker } = await import("node:worker_threads");
-  const worker = new Worker(script, { workerData: stretch, execArgv: [] });
+  const { fd, from, length } = stretch;
+  const split = new Scanner(fd, length, 0).search(from + Math.floor((length - from) * OWN_SHARE));
+  const worker = new Worker(script, { workerData: { fd, from: split, length }, execArgv: [] });
+  const messages = on(worker, "message", { signal });
   try {
-    for await (const [entries] of on(worker, "message", { signal })) {
+    const reached = yield* scanHere(stretch, split);
+    // What looked like a separator was inside a message with a Content-Length.
+    if (reached !== split) return yield* scanHere({ fd, from: reached, length });
+    for await (const [entries] of messages) {
       if (!entries) return;
       yield entries;
     }
   } finally {
+    await messages.return?.();
     // The caller is about to close the file.
     await worker.terminate();
   }
 }
 
-export function* scanHere({ fd, from, length }: Stretch): Generator<Entries> {
+/** Returns where the first message that starts at or after `until` does. */
+export function* scanHere({ fd, from, length }: Stretch, until = length): Generator<Entries, number> {
   const scanner = new Scanner(fd, length);
-  for (let position = from; position < length; ) {
+  const nov = new NovWriter();
+  let position = from;
+  while (position < until) {
     const [separator, begin, end] = [0, 1, 2].map(() => new Float64Array(CHUNK));
     const [flags, keys] = [new Uint8Array(CHUNK), new Uint32Array(CHUNK * 2)];
     let count = 0;
-    for (; count < CHUNK && position < length; count++) {
+    for (; count < CHUNK && position < until; count++) {
       separator[count] = position;
-      position = scanner.read(position);
+      position = scanner.read(position, nov);
       begin[count] = scanner.begin;
       end[count] = scanner.end;
       flags[count] = scanner.head.flags;
@@ -57,6 +75,8 @@ export function* scanHere({ fd, from, length }: Stretch): Generator<Entries> {
       end: end.subarray(0, count),
       flags: flags.subarray(0, count),
       keys: keys.subarray(0, count * 2),
+      nov: nov.take(),
     };
   }
+  return position;
 }

@@ -1,4 +1,4 @@
-import { readAll } from "@topi/core";
+import { type NovWriter, readAll } from "@topi/core";
 import { COUNTED, HeadReader } from "./head.ts";
 import { firstSeparator, isGitSeparator, isSeparator, SEPARATOR_LOOKAHEAD } from "./separator.ts";
 
@@ -6,8 +6,8 @@ const LF = 0x0a;
 const CR = 0x0d;
 /** Without the line end before it: searching for a rare first byte is several times faster. */
 const FROM = Buffer.from("From ");
-/** Fields that lie further into a message than this are no part of its key. */
-const HEAD_LIMIT = 1 << 17;
+/** Of a longer message only this much counts for its key and its overview, and its lines are estimated. */
+export const HEAD_LIMIT = 1 << 18;
 const BODY_IN_KEY = 256;
 
 /** Finds the messages of an mbox, through a window of fixed size. Positions are offsets in the file. */
@@ -25,7 +25,7 @@ export class Scanner {
   #offset = 0;
   readonly #isPatchSeries: boolean;
 
-  constructor(fd: number, size: number, windowSize = 1 << 21) {
+  constructor(fd: number, size: number, windowSize = 1 << 22) {
     this.#fd = fd;
     this.#size = size;
     this.#memory = Buffer.allocUnsafe(Math.min(size, Math.max(windowSize, HEAD_LIMIT + SEPARATOR_LOOKAHEAD)));
@@ -36,25 +36,26 @@ export class Scanner {
   }
 
   /** Reads the message whose separator is at `position`, and returns where the next one's is. */
-  read(position: number): number {
+  read(position: number, nov?: NovWriter): number {
     const { head } = this;
-    const at = this.#cover(position, HEAD_LIMIT);
-    const limit = Math.min(this.#window.length, at + HEAD_LIMIT);
-    const start = this.#window.indexOf(LF, at) + 1 || limit;
+    const at = this.#cover(position, HEAD_LIMIT + SEPARATOR_LOOKAHEAD);
+    const start = this.#window.indexOf(LF, at) + 1 || this.#window.length;
+    const limit = Math.min(this.#window.length, start + HEAD_LIMIT);
+    const offset = this.#offset;
     head.read(this.#window, start, limit);
     this.begin = this.#offset + start;
-    const body = this.#offset + head.bodyStart;
+    const body = this.#offset + head.spans.cursor.position;
 
-    let next = head.contentLength >= 0 && !head.irregular ? this.#separatorAfter(body + head.contentLength) : -1;
+    let next = head.contentLength >= 0 && !head.spans.irregular ? this.#separatorAfter(body + head.contentLength) : -1;
     const counted = next >= 0;
-    if (!counted) next = this.#search(head.irregular ? this.begin : body);
+    if (!counted) next = this.search(head.spans.irregular ? this.begin : body);
     this.end = next >= this.#size ? this.#size : Math.max(this.begin, next - this.#lineEndBefore(next));
     if (counted) this.end = Math.max(this.end, body + head.contentLength);
 
-    if (next < body) {
-      const again = this.#cover(this.begin, next - this.begin);
-      head.read(this.#window, again, again + next - this.begin);
-    }
+    const length = Math.min(this.end - this.begin, HEAD_LIMIT);
+    const here = this.#cover(this.begin, length);
+    if (this.end < body || this.#offset !== offset) head.read(this.#window, here, here + length);
+    nov?.add(head.spans, this.#window, here, here + length, this.end - this.begin);
     if (!head.hasMessageId && body < this.end) this.#addBodyToKey(body);
     if (counted) head.flags |= COUNTED;
     return next >= this.#size ? Infinity : next;
@@ -82,7 +83,8 @@ export class Scanner {
     return position + at >= this.#size || isSeparator(bytes, at, true, true) ? position + at : -1;
   }
 
-  #search(from: number): number {
+  /** The first separator from a position on, or the size. */
+  search(from: number): number {
     for (let position = from; position < this.#size; ) {
       // Three bytes back show whether a blank line comes before.
       const back = Math.min(3, position);

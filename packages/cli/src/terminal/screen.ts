@@ -70,7 +70,9 @@ export class Screen {
   #sequence(faces: string): string {
     const known = this.#sequences.get(faces);
     if (known) return known;
-    const style: Style = Object.assign({}, ...faces.split(" ").map((face) => this.#theme[face]));
+    const merged: Style = Object.assign({}, ...faces.split(" ").map((face) => this.#theme[face]));
+    // Inverted, each colour would be a patch of background.
+    const style = merged.inverse ? { inverse: true, bold: merged.bold } : merged;
     const colour = (base: number, index?: number) =>
       index === undefined ? false : index < 8 ? base + index : `${base + 8};5;${index}`;
     const flags = [style.bold && 1, style.dim && 2, style.underline && 4, style.inverse && 7];

@@ -1,9 +1,25 @@
-import type { Head, HeaderBatch } from "../backend.ts";
+import type { Head, HeaderBatch, Nov } from "../backend.ts";
 import { parseDate } from "../headers/date.ts";
-import { FieldCursor, fieldCode, readNumber } from "../headers/fields.ts";
+import { readNumber } from "../headers/fields.ts";
 import { recode } from "../headers/recode.ts";
+import { FieldSpans } from "../headers/spans.ts";
 import type { Ranges } from "../marks/ranges.ts";
-import { countByte, findBelow, findByte, findIdEnd, wordsOf } from "../support/words.ts";
+import { findBelow, findByte, findIdEnd, wordsOf } from "../support/words.ts";
+import {
+  BYTES,
+  CC,
+  DATE,
+  FROM,
+  IN_REPLY_TO,
+  LINES,
+  linesOf,
+  MESSAGE_ID,
+  OVERVIEW_FIELDS,
+  REFERENCES,
+  SUBJECT,
+  TO,
+  XREF,
+} from "./nov.ts";
 import type { Overview, TextColumn } from "./overview.ts";
 import type { Pool } from "./pool.ts";
 
@@ -12,18 +28,13 @@ const LF = 0x0a;
 const OPEN = 0x3c;
 const CLOSE = 0x3e;
 
-/** The first seven are in the order of an overview line. */
-const FIELDS = "subject from date message-id references bytes lines xref to cc in-reply-to".split(" ");
-const [SUBJECT, FROM, DATE, MESSAGE_ID, REFERENCES, BYTES, LINES, XREF, TO, CC, IN_REPLY_TO] = FIELDS.keys();
-const SLOTS = new Map(FIELDS.map((name, slot) => [fieldCode(name), slot]));
-
 /** Turns the batches that a backend sends into rows of an overview. */
 export class Ingest {
   readonly #overview: Overview;
-  readonly #cursor = new FieldCursor();
-  /** Where each of FIELDS lies in the article at hand. */
-  readonly #starts = new Int32Array(FIELDS.length);
-  readonly #ends = new Int32Array(FIELDS.length);
+  readonly #spans = new FieldSpans(OVERVIEW_FIELDS);
+  readonly #cursor = this.#spans.cursor;
+  readonly #starts = this.#spans.starts;
+  readonly #ends = this.#spans.ends;
 
   constructor(overview: Overview) {
     this.#overview = overview;
@@ -41,33 +52,26 @@ export class Ingest {
       highest = Math.max(highest, number);
       return !seen || seen.size < seen.add(number).size;
     };
-    if ("nov" in batch) this.#addNov(batch.nov, isNew);
+    if ("nov" in batch) this.#addNov(batch, isNew);
     else for (const head of batch) if (isNew(head.number)) this.#addHead(head);
   }
 
   #addHead({ number, bytes: given, size = given.length }: Head): void {
-    this.#findFields(given);
+    this.#spans.read(given);
     // A head that parses nearly always has both.
     const bytes = this.#ends[DATE] && this.#ends[FROM] ? given : recode(given);
-    if (bytes !== given) this.#findFields(bytes);
-    const cursor = this.#cursor;
-    const stated = readNumber(bytes, this.#starts[LINES], this.#ends[LINES]);
-    this.#addRow(number, bytes, size, stated >= 0 ? stated : countLines(cursor.words, cursor.position, size));
+    if (bytes !== given) this.#spans.read(bytes);
+    const whole = size - given.length + bytes.length;
+    this.#addRow(number, bytes, size, linesOf(this.#spans, bytes, 0, bytes.length, whole));
   }
 
-  #findFields(bytes: Uint8Array): void {
-    const cursor = this.#cursor.reset(bytes);
-    this.#ends.fill(0);
-    while (cursor.next()) this.#noteField();
-  }
-
-  #addNov(bytes: Uint8Array, isNew: (number: number) => boolean): void {
+  #addNov({ nov: bytes, numbers }: Nov, isNew: (number: number) => boolean): void {
     const starts = this.#starts;
     const ends = this.#ends;
     const { words } = this.#cursor.reset(bytes);
-    for (let at = 0; at < bytes.length; at++) {
+    for (let at = 0, line = 0; at < bytes.length; at++, line++) {
       let number = Number.NaN;
-      ends.fill(0);
+      this.#spans.clear();
       for (let slot = -1; ; slot++, at++) {
         let start = at;
         at = findBelow(words, at, bytes.length, LF + 1);
@@ -75,24 +79,17 @@ export class Ingest {
         let end = at;
         while (start < end && bytes[start] === 0x20) start++;
         while (end > start && (bytes[end - 1] === 0x20 || bytes[end - 1] === 0x0d)) end--;
-        if (slot < 0) number = readNumber(bytes, start, end);
+        if (slot < 0) number = numbers ? numbers[line] : readNumber(bytes, start, end);
         else if (slot <= LINES) {
           starts[slot] = start;
           ends[slot] = end;
-        } else if (this.#cursor.reset(bytes, start, end).next()) this.#noteField(); // Extra fields name themselves.
+        } else if (this.#cursor.reset(bytes, start, end).next()) this.#spans.note(); // Extra fields name themselves.
         if (bytes[at] !== TAB) break;
       }
       if (!isNew(number)) continue;
       const size = readNumber(bytes, starts[BYTES], ends[BYTES]);
       this.#addRow(number, bytes, size, readNumber(bytes, starts[LINES], ends[LINES]));
     }
-  }
-
-  #noteField(): void {
-    const slot = SLOTS.get(this.#cursor.code);
-    if (slot === undefined || this.#ends[slot] > 0) return;
-    this.#starts[slot] = this.#cursor.start;
-    this.#ends[slot] = this.#cursor.end;
   }
 
   #addRow(number: number, bytes: Uint8Array, size: number, lines: number): void {
@@ -165,13 +162,4 @@ function internLoosely(pool: Pool, bytes: Uint8Array, start: number, end: number
   const inner = bytes.subarray(start, end).filter((byte) => byte > 0x20 && byte !== OPEN && byte !== CLOSE);
   const id = Buffer.concat([Buffer.of(OPEN), inner, Buffer.of(CLOSE)]);
   return inner.length ? pool.intern(wordsOf(id), 0, id.length) : 0;
-}
-
-/** Counts the body's lines, and estimates in proportion for any part of it that is not at hand. */
-function countLines(words: DataView, bodyStart: number, size: number): number {
-  const length = words.byteLength;
-  if (bodyStart >= length) return 0;
-  const lines = countByte(words, bodyStart, length, LF);
-  if (size > length) return Math.round((lines * (size - bodyStart)) / (length - bodyStart));
-  return words.getUint8(length - 1) === LF ? lines : lines + 1;
 }

@@ -1,9 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { home, message } from "../../../../test/support/mail.js";
+import { FieldSpans } from "../headers/spans.ts";
 import { Ranges } from "../marks/ranges.ts";
 import { ColumnFile } from "./column-file.ts";
 import { Ingest } from "./ingest.ts";
+import { NovWriter, OVERVIEW_FIELDS } from "./nov.ts";
 import { copyHeader, Overview } from "./overview.ts";
 
 const ALL = Ranges.span(1, 2 ** 40);
@@ -21,6 +24,22 @@ test("a head and its overview line give the same row", () => {
   const [row] = headers(ingest([head(5e9, text)]));
   expect(row).toMatchObject({ number: 5e9, subject: "b", references: ["<x@y>", "<a@y>"], lines: 2, xref: "host g:7" });
   expect(headers(ingest({ nov: Buffer.from(nov) }))).toEqual([row]);
+});
+
+test("a head gives the same row by way of an overview line", () => {
+  const value = fc.string({ unit: fc.constantFrom("a", "é", " ", "\t", "\n ", "\r\n\t ", "\x01", "<", ">", "@", "7") });
+  const fields = fc.dictionary(fc.constantFrom("Subject", "To", "References", "In-Reply-To", "Lines", "body"), value);
+  fc.assert(
+    fc.property(fields, (given) => {
+      const { bytes } = head(1, message("m", given));
+      const [spans, writer] = [new FieldSpans(OVERVIEW_FIELDS), new NovWriter()];
+      spans.read(bytes);
+      writer.add(spans, bytes, 0, bytes.length, bytes.length);
+      expect(headers(ingest({ nov: writer.take(), numbers: Uint32Array.of(1) }))).toEqual(
+        headers(ingest([{ number: 1, bytes }])),
+      );
+    }),
+  );
 });
 
 test("bad overview lines hide no others", () => {

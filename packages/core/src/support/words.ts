@@ -35,6 +35,25 @@ export function findBelow(words: DataView, start: number, limit: number, bound: 
   return at;
 }
 
+/** Copies up to the first byte below `bound`, and says how many that was. Up to three more may be written. */
+export function copyUntilBelow(
+  source: DataView,
+  start: number,
+  limit: number,
+  bound: number,
+  target: DataView,
+  to: number,
+): number {
+  let at = start;
+  for (; at + 4 <= limit; at += 4) {
+    const word = source.getInt32(at, true);
+    target.setInt32(to + at - start, word, true);
+    if (below(word, bound) !== 0) break;
+  }
+  for (; at < limit && source.getUint8(at) >= bound; at++) target.setUint8(to + at - start, source.getUint8(at));
+  return at - start;
+}
+
 /** The first place from `start` with an angle bracket, a space or a control, or `limit`. */
 export function findIdEnd(words: DataView, start: number, limit: number): number {
   let at = start;
