@@ -10,6 +10,8 @@ export interface SelectMethod {
   readonly mail?: boolean;
   /** Needs the network: its articles are cached, and it is left alone when offline. */
   readonly remote?: boolean;
+  /** A remote one that keeps its articles itself. It is opened offline too, and must then heed `host.offline`. */
+  readonly keepsArticles?: boolean;
   open(host: Host): Promise<Backend>;
   /** The name of the group that another address points at, if it lies inside this server. */
   groupAt?(address: string): string | undefined;
@@ -24,9 +26,24 @@ export interface Host {
    * group's articles, oldest first: strings, or 64-bit hashes as pairs. A key gets the same number every time.
    */
   number(group: string, keys: readonly string[] | Uint32Array): Uint32Array;
+  readonly records: Records;
+  readonly offline: boolean;
+  /** Topi then calls nothing that writes, but a backend must not write of its own accord either. */
+  readonly readOnly: boolean;
   /** Asks the user. Undefined if there is nobody to ask. */
   ask(prompt: string, options: { secret: boolean }): Promise<string | undefined>;
   warn(message: string): void;
+}
+
+/** What a backend cannot rebuild, kept in Topi's state and committed as it is set. Scopes and keys are its own. */
+export interface Records {
+  get(scope: string, key: string): Uint8Array | undefined;
+  /** In the order that they were first set. */
+  keys(scope: string): string[];
+  set(scope: string, key: string, value: Uint8Array | string): void;
+  delete(scope: string, key: string): void;
+  /** All or nothing, and with other processes locked out. `work` must not be async. */
+  transaction<T>(work: () => T): T;
 }
 
 /**
@@ -46,6 +63,18 @@ export interface Backend {
     readonly kinds: readonly MarkKind[];
     update(group: string, updates: readonly MarkUpdate[]): Promise<void>;
   };
+  readonly storage?: Storage;
+  readonly folders?: Folders;
+  /** Who may do what in a group: rights as letters (RFC 4314), by user. Null removes a user's entry. */
+  readonly acl?: {
+    list(group: string): Promise<Record<string, string>>;
+    set(group: string, user: string, rights: string | null): Promise<void>;
+  };
+  /**
+   * A large article without the content of its attachments, or undefined if it is as well fetched whole.
+   * Each part that was left out has an empty body, and its decoded size in the field `X-Topi-Omitted`.
+   */
+  preview?(group: string, number: number, signal: AbortSignal): Promise<Uint8Array | undefined>;
   /** Finds an article anywhere on the server, with its number if it is in `group`. */
   find?(group: string, messageId: string, signal: AbortSignal): Promise<{ bytes: Uint8Array; number?: number }>;
   newGroups?(since: Date, signal: AbortSignal): Promise<GroupInfo[]>;
@@ -53,6 +82,31 @@ export interface Backend {
   watch?(group: string, changed: () => void): () => void;
   close?(): Promise<void>;
 }
+
+/** Each call returns only once its change is safe on the disk or the server. */
+export interface Storage {
+  /** Returns the new article's number. `marks` are kept as far as the format can. */
+  append(group: string, bytes: Uint8Array, options: { marks: readonly MarkKind[]; date?: Date }): Promise<number>;
+  /** Keeps the article's number and flags. Without it, Topi appends and then deletes. */
+  replace?(group: string, number: number, bytes: Uint8Array): Promise<void>;
+  /** Articles that are gone already are no error. */
+  delete(group: string, articles: Ranges): Promise<void>;
+  /** Within the server, keeping flags and dates. Without it, Topi appends and then deletes. */
+  move?(group: string, articles: Ranges, target: string): Promise<void>;
+  /** Removes for good what `delete` could only hide. */
+  expunge?(group: string): Promise<void>;
+}
+
+export interface Folders {
+  create(group: string): Promise<void>;
+  /** Never over another group. */
+  rename(group: string, to: string): Promise<void>;
+  /** Refuses a group that holds articles. */
+  delete(group: string): Promise<void>;
+}
+
+/** What a mail folder is for (RFC 6154). */
+export type Role = "inbox" | "sent" | "drafts" | "trash" | "junk" | "archive" | "all" | "flagged";
 
 export interface CheckOptions {
   /** The group is being entered, so an estimate will not do if better can be had. */
@@ -66,6 +120,9 @@ export interface GroupInfo {
   /** Empty for the only group of a server, which then goes by the server's name. */
   readonly name: string;
   readonly description?: string;
+  readonly role?: Role;
+  /** The topics to put a new group in, outermost first, inside its server's. */
+  readonly topics?: readonly string[];
   /** Given if it comes free with the list; it may be an estimate. */
   readonly articles?: Ranges;
 }
@@ -75,6 +132,11 @@ export interface GroupStatus {
   readonly articles: Ranges;
   /** Some of those numbers may be gaps. */
   readonly estimated?: boolean;
+  /** Changes whenever an article that keeps its number is edited, so that its cached headers are dropped. */
+  readonly edition?: string;
+  readonly description?: string;
+  /** Why this may be out of date: the group can be read, and shows the reason. */
+  readonly error?: Error;
   /** The marks that the backend holds, for each kind that it knows. */
   readonly marks?: Partial<Marks>;
 }

@@ -1,18 +1,23 @@
 // What the other packages may use. The public API is the much smaller packages/cli/src/index.ts.
 export { Article } from "./article/article.ts";
 export type { Field } from "./article/head.ts";
+export { fieldValue, readHead } from "./article/head.ts";
 export { renderArticle } from "./article/render.ts";
 export type { Part } from "./article/sections.ts";
 export type {
   Backend,
   CheckOptions,
+  Folders,
   GroupInfo,
   GroupStatus,
   Head,
   HeaderBatch,
   Host,
   Nov,
+  Records,
+  Role,
   SelectMethod,
+  Storage,
 } from "./backend.ts";
 export type { Group } from "./groups/group.ts";
 export { LEVELS } from "./groups/levels.ts";
@@ -20,11 +25,12 @@ export { type OutlineEntry, outline } from "./groups/outline.ts";
 export type { Server } from "./groups/server.ts";
 export type { Source } from "./groups/servers.ts";
 export type { Topic, Topics } from "./groups/topics.ts";
+export { parseDate } from "./headers/date.ts";
+export { decodeField } from "./headers/decode.ts";
 export { readNumber } from "./headers/fields.ts";
 export { authorName, baseSubject } from "./headers/names.ts";
 export { FieldSpans } from "./headers/spans.ts";
-export { type Line, lineText, type Span } from "./layout/line.ts";
-export { wrap } from "./layout/wrap.ts";
+export * from "./layout/index.ts";
 export type { Mark, MarkKind, Marks } from "./marks/marks.ts";
 export type { MarkUpdate } from "./marks/merge.ts";
 export { Ranges } from "./marks/ranges.ts";
@@ -48,6 +54,7 @@ export {
   makePrivateDirectory,
   readAll,
   replaceFile,
+  writeAll,
 } from "./support/files.ts";
 export { KeyHash, keyName } from "./support/key-hash.ts";
 /** Their types need valibot, which is bundled and not installed. @internal */

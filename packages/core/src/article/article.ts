@@ -3,7 +3,7 @@ import { type Field, fieldValue } from "./head.ts";
 import { parseMessage } from "./mime.ts";
 import { describeAttachment, visibleFields } from "./render.ts";
 import { savePart } from "./save.ts";
-import { type Part, readBody, type Section } from "./sections.ts";
+import { type Body, type Part, readBody, type Section } from "./sections.ts";
 
 /** A fetched and decoded article. */
 export class Article {
@@ -16,25 +16,22 @@ export class Article {
   /** @internal */
   readonly sections: readonly Section[];
 
+  /** Whether it is a preview, which lacks the content of its attachments. @internal */
+  readonly partial: boolean;
+
   /** @internal */
-  static async parse(bytes: Uint8Array, number?: number): Promise<Article> {
+  static async parse(bytes: Uint8Array, number?: number, partial = false): Promise<Article> {
     const { fields, root } = await parseMessage(bytes);
-    const { parts, sections } = await readBody(root);
-    return new Article(number, bytes, fields, parts, sections);
+    return new Article(number, bytes, fields, await readBody(root, partial));
   }
 
-  private constructor(
-    number: number | undefined,
-    bytes: Uint8Array,
-    fields: Field[],
-    parts: Part[],
-    sections: Section[],
-  ) {
+  private constructor(number: number | undefined, bytes: Uint8Array, fields: Field[], body: Body) {
     this.number = number;
     this.bytes = bytes;
     this.fields = fields;
-    this.parts = parts;
-    this.sections = sections;
+    this.parts = body.parts;
+    this.sections = body.sections;
+    this.partial = body.partial;
   }
 
   get subject(): string {

@@ -13,6 +13,8 @@ export interface Entity {
   readonly flowed?: { readonly delSp: boolean };
   /** With the transfer encoding undone. */
   readonly content: Buffer;
+  /** The size that it claims was left out of it. */
+  readonly omitted?: number;
   readonly children: readonly Entity[];
 }
 
@@ -67,6 +69,7 @@ async function split(bytes: Buffer): Promise<Entity | undefined> {
       charset: node.charset || undefined,
       flowed: node.flowed ? { delSp: node.delSp } : undefined,
       content: await collect(node.getDecoder().end(Buffer.concat(chunks))),
+      omitted: node.headers ? Number(node.headers.getFirst("x-topi-omitted")) : 0,
       children: own,
     });
   }

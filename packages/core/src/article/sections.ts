@@ -19,6 +19,8 @@ export type Section =
   | { readonly attachment: Part; readonly number: number };
 
 export interface Body {
+  /** Whether the backend may have left parts out. */
+  readonly partial: boolean;
   readonly parts: Part[];
   readonly sections: Section[];
 }
@@ -28,8 +30,8 @@ const MAX_DEPTH = 50;
 const MAX_ATTACHED_TEXT = 100_000;
 const SHOWN_AS_TEXT = /^(?:text\/|message\/(?:delivery-status|disposition-notification)|application\/pgp$)/;
 
-export async function readBody(root: Entity): Promise<Body> {
-  const body: Body = { parts: [], sections: [] };
+export async function readBody(root: Entity, partial: boolean): Promise<Body> {
+  const body: Body = { partial, parts: [], sections: [] };
   await walk(root, body, true, 0);
   return body;
 }
@@ -42,8 +44,10 @@ async function walk(entity: Entity, body: Body, shown: boolean, depth: number): 
     return;
   }
 
-  const part = { type, filename, size: content.length, content };
+  const omitted = body.partial ? entity.omitted : undefined;
+  const part = { type, filename, size: omitted ?? content.length, content };
   const number = body.parts.push(part);
+  if (omitted) return void body.sections.push({ attachment: part, number });
   const isMessage = /^message\/(?:rfc822|news|global)$/.test(type) && depth < MAX_DEPTH;
   // Attached patches and logs are there to be read.
   const isWanted = !entity.isAttachment || (type !== "text/html" && content.length <= MAX_ATTACHED_TEXT);

@@ -1,6 +1,14 @@
-import { Article } from "../article/article.ts";
-import type { GroupInfo, GroupStatus, HeaderBatch } from "../backend.ts";
-import { changeMarks, MARK_CHANGES, type Mark, type MarkChange, type Marks, unreadOf } from "../marks/marks.ts";
+import type { Article } from "../article/article.ts";
+import type { GroupInfo, GroupStatus, Role } from "../backend.ts";
+import {
+  changeMarks,
+  MARK_CHANGES,
+  type Mark,
+  type MarkChange,
+  type MarkKind,
+  type Marks,
+  unreadOf,
+} from "../marks/marks.ts";
 import { confirmUpdates, mergeMarks, unsentUpdates } from "../marks/merge.ts";
 import { Ranges } from "../marks/ranges.ts";
 import { Scorer } from "../scoring/scorer.ts";
@@ -8,11 +16,12 @@ import type { GroupRecord, GroupState } from "../store/group-record.ts";
 import type { HeaderSource, SummarySource } from "../summary/source.ts";
 import { Summary, type SummaryOptions } from "../summary/summary.ts";
 import { abortable, Queue } from "../support/async.ts";
-import { asError, isAbort, isKind, TopiError } from "../support/errors.ts";
+import { asError, isAbort, TopiError } from "../support/errors.ts";
+import { Contents } from "./contents.ts";
 import { type Cancellable, type Context, NEVER } from "./context.ts";
-import { HeaderLoader } from "./header-loader.ts";
 import { checkLevel, LEVELS } from "./levels.ts";
 import type { Link } from "./link.ts";
+import { append, expire, move, remove, replace } from "./storing.ts";
 
 /** A newsgroup, mailbox or other source of articles. Its properties are as of the last `check`. */
 export class Group implements SummarySource {
@@ -26,26 +35,30 @@ export class Group implements SummarySource {
   listed: GroupInfo | undefined;
   /** @internal */
   readonly record: GroupRecord;
+  /** @internal */
+  readonly link: Link;
   readonly #context: Context;
-  readonly #link: Link;
   /** A check must not read flags while they are being written. */
   readonly #queue = new Queue();
-  /** Shared while anything uses it, and read from the cache again after that. */
-  #headers: WeakRef<HeaderLoader> | undefined;
+  readonly #contents: Contents;
+  #sending = 0;
   #counted: { articles: Ranges; marks: Marks; unread: Ranges } | undefined;
 
   /** @internal */
   constructor(context: Context, link: Link, record: GroupRecord) {
     this.#context = context;
-    this.#link = link;
+    this.link = link;
     this.record = record;
     this.name = record.name ? `${link.name}:${record.name}` : link.name;
     this.shortName = record.name || link.name;
+    this.#contents = new Contents(this, link, (gone) =>
+      this.#update(({ present }) => ({ present: present.subtract(gone) })),
+    );
   }
 
   /** The name of its server. */
   get server(): string {
-    return this.#link.name;
+    return this.link.name;
   }
 
   /** 1 to 5 are subscribed, 6 and 7 unsubscribed, 8 is new on its server and 9 killed. */
@@ -59,6 +72,11 @@ export class Group implements SummarySource {
 
   get description(): string {
     return this.listed?.description || this.record.state.description;
+  }
+
+  /** What a mail folder is for, if its server says. */
+  get role(): Role | null {
+    return this.listed?.role ?? this.record.state.role;
   }
 
   get articles(): Ranges {
@@ -81,7 +99,7 @@ export class Group implements SummarySource {
 
   /** @internal */
   get showsRead(): boolean {
-    return this.#link.method.mail === true && this.#context.settings.showReadMail;
+    return this.link.method.mail === true && this.#context.settings.showReadMail;
   }
 
   /** @internal */
@@ -95,8 +113,14 @@ export class Group implements SummarySource {
     const { store, topics } = this.#context;
     this.#update((state) => {
       if (level > LEVELS.living || state.position > 0) return { level };
-      const topic = this.record.name ? topics.ensure(this.server) : null;
-      return { level, topic, position: store.topics.nextGroupPosition(), description: this.description };
+      const topic = topics.ensure(this.record.name ? [this.server, ...(this.listed?.topics ?? [])] : []);
+      return {
+        level,
+        topic,
+        position: store.topics.nextGroupPosition(),
+        description: this.description,
+        role: this.role,
+      };
     });
   }
 
@@ -113,21 +137,18 @@ export class Group implements SummarySource {
 
   /** A check that may leave the count an estimate unless `thorough`. @internal */
   async refresh(thorough: boolean, signal = NEVER): Promise<void> {
-    if (this.#link.offline) return;
+    if (this.link.offline) return;
     const work = this.#queue.run(async () => {
-      const backend = await this.#link.backend();
-      let loader: HeaderLoader | undefined;
-      const headers = (batch: HeaderBatch) => {
-        loader ??= this.#loader();
-        loader.take(batch);
-      };
-      const status = await backend.check(this.record.name, { thorough, signal, headers }).finally(() => loader?.save());
+      const backend = await this.link.backend();
+      const status = await this.#contents.collect((headers) =>
+        backend.check(this.record.name, { thorough, signal, headers }),
+      );
       this.listed &&= { ...this.listed, articles: undefined };
       this.#update((state) => this.#absorb(state, status));
+      return status;
     });
     try {
-      await abortable(work, signal);
-      this.#setError(undefined);
+      this.#setError((await abortable(work, signal)).error);
     } catch (error) {
       if (!isAbort(error)) this.#setError(asError(error));
       throw error;
@@ -163,21 +184,53 @@ export class Group implements SummarySource {
 
   /** Fetches an article by number or Message-ID. Changes no mark. */
   async article(which: number | string, { signal = NEVER }: Cancellable = {}): Promise<Article> {
-    if (typeof which === "number") return Article.parse(await this.#fetch(which, signal), which);
-    const messageId = which.startsWith("<") ? which : `<${which}>`;
-    const headers = this.openHeaders();
-    const backend = this.#link.offline ? undefined : await this.#link.backend();
-    if (!backend?.find) await headers.load(this.articles, signal);
-    const number = headers.overview.findId(messageId, this.articles);
-    if (number !== undefined) return this.article(number, { signal });
-    const found = await backend?.find?.(this.record.name, messageId, signal);
-    if (!found) throw new TopiError("not-found", `${this.name} has no article ${messageId}`);
-    return Article.parse(found.bytes, found.number);
+    if (typeof which === "number") return this.#contents.byNumber(which, signal);
+    return this.#contents.byId(which.startsWith("<") ? which : `<${which}>`, signal);
+  }
+
+  /** As `article`, but the attachments of a large one may be left out. @internal */
+  preview(number: number, signal = NEVER): Promise<Article> {
+    return this.#contents.byNumber(number, signal, true);
+  }
+
+  /** Stores a message in a group that can take it, and returns its number. */
+  append(bytes: Uint8Array, options: { marks?: readonly MarkKind[]; date?: Date } = {}): Promise<number> {
+    return append(this, bytes, options);
+  }
+
+  /** Returns the number of the new text, which has the old one's marks. */
+  replace(number: number, bytes: Uint8Array): Promise<number> {
+    return replace(this, number, bytes);
+  }
+
+  /** Deletes articles for good. */
+  delete(articles: Iterable<number>): Promise<void> {
+    return remove(this, Ranges.of(articles));
+  }
+
+  /** Moves articles with their marks, to any group that stores. Each is deleted only once its copy is safe. */
+  moveArticles(articles: Iterable<number>, target: Group): Promise<void> {
+    return move(this, Ranges.of(articles), target);
+  }
+
+  /** Deletes the expirable articles that are dated more than `days` ago, and returns them. */
+  expire({ days = 7 }: { days?: number } = {}): Promise<Ranges> {
+    return expire(this, days);
   }
 
   /** @internal */
   openHeaders(): HeaderSource {
-    return this.#loader();
+    return this.#contents.headers();
+  }
+
+  /** Changes when headers that have been loaded are out of date. @internal */
+  get edition(): string {
+    return this.record.state.edition;
+  }
+
+  /** Whether marks are on their way to the backend. @internal */
+  get isSending(): boolean {
+    return this.#sending > 0;
   }
 
   /** @internal */
@@ -190,31 +243,23 @@ export class Group implements SummarySource {
     return this.#queue.run(async () => {});
   }
 
-  #loader(): HeaderLoader {
-    const loader =
-      this.#headers?.deref() ??
-      new HeaderLoader({
-        link: this.#link,
-        group: this.record.name,
-        epoch: this.record.epoch,
-        present: this.articles,
-        gone: (articles) => this.#update(({ present }) => ({ present: present.subtract(articles) })),
-      });
-    this.#headers = new WeakRef(loader);
-    return loader;
-  }
-
-  #absorb(state: GroupState, { articles, estimated, marks }: GroupStatus): Partial<GroupState> {
+  #absorb(state: GroupState, status: GroupStatus): Partial<GroupState> {
+    const { articles, estimated, marks, edition = "", description = state.description } = status;
+    if (edition !== state.edition) this.#contents.forget();
     const known = state.present.max ?? 0;
-    if (this.#link.method.remote && articles.size > 0 && (articles.max ?? 0) < (state.present.min ?? 0)) {
-      this.#link.cache.forgetGroup(this.record.epoch);
-      this.#headers = undefined;
+    if (
+      this.link.method.remote &&
+      !this.link.method.mail &&
+      articles.size > 0 &&
+      (articles.max ?? 0) < (state.present.min ?? 0)
+    ) {
+      this.#contents.forget();
       this.#context.warn(new Error(`${this.name} was renumbered by its server, so its marks may be wrong`));
       return { present: articles };
     }
     const gaps = estimated ? Ranges.span(state.present.min ?? 1, known).subtract(state.present) : Ranges.empty;
     const present = articles.subtract(gaps);
-    return { present, ...(marks && mergeMarks(state, present, marks)) };
+    return { present, edition, description, ...(marks && mergeMarks(state, present, marks)) };
   }
 
   #storeMarks(change: MarkChange, wanted: Ranges): void {
@@ -226,29 +271,16 @@ export class Group implements SummarySource {
   }
 
   #sendMarks(): Promise<void> {
-    return this.#queue.run(async () => {
-      if (this.record.state.unsent.size === 0 || this.#context.readOnly || this.#link.offline) return;
-      const { marks } = await this.#link.backend();
+    this.#sending++;
+    const sent = this.#queue.run(async () => {
+      if (this.record.state.unsent.size === 0 || this.#context.readOnly || this.link.offline) return;
+      const { marks } = await this.link.backend();
       const kinds = marks?.kinds ?? [];
       const updates = unsentUpdates(this.record.state, kinds);
       if (updates.length) await marks?.update(this.record.name, updates);
       this.record.update((state) => confirmUpdates(state, updates, kinds));
     });
-  }
-
-  async #fetch(number: number, signal: AbortSignal): Promise<Uint8Array> {
-    const { cache, method } = this.#link;
-    const cached = method.remote ? cache.readArticle(this.record.epoch, number) : undefined;
-    if (cached) return cached;
-    try {
-      const bytes = await (await this.#link.backend()).article(this.record.name, number, signal);
-      if (method.remote) cache.writeArticle(this.record.epoch, number, bytes);
-      return bytes;
-    } catch (cause) {
-      throw isKind(cause, "not-found")
-        ? new TopiError("not-found", `${this.name} has no article ${number}`, { cause })
-        : cause;
-    }
+    return sent.finally(() => this.#sending--);
   }
 
   #update(change: (state: GroupState) => Partial<GroupState>): void {

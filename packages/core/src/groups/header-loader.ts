@@ -15,7 +15,8 @@ const ANY = Ranges.span(1, Number.MAX_SAFE_INTEGER - 1);
 interface Target {
   readonly link: Link;
   readonly group: string;
-  readonly epoch: string;
+  /** Names its cache. */
+  readonly key: string;
   readonly present: Ranges;
   /** Hears of articles that the backend listed but has no headers for. */
   readonly gone: (articles: Ranges) => void;
@@ -31,10 +32,10 @@ export class HeaderLoader implements HeaderSource {
   #held: Ranges;
 
   constructor(target: Target) {
-    const { link, epoch, present } = target;
+    const { link, key, present } = target;
     const fresh = () => {
       const overview = new Overview();
-      return { overview, file: new ColumnFile(link.cache.overviewPath(epoch), FORMAT, overview.columns) };
+      return { overview, file: new ColumnFile(link.cache.overviewPath(key), FORMAT, overview.columns) };
     };
     let cached = fresh();
     cached.file.load();

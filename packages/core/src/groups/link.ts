@@ -1,5 +1,6 @@
 import type { Backend, SelectMethod } from "../backend.ts";
 import type { GroupRecord } from "../store/group-record.ts";
+import type { ServerRow } from "../store/server-table.ts";
 import { TopiError } from "../support/errors.ts";
 import type { Context } from "./context.ts";
 import { ServerCache } from "./server-cache.ts";
@@ -10,12 +11,14 @@ export class Link {
   readonly cache: ServerCache;
   method: SelectMethod;
   readonly #context: Context;
+  readonly #id: number;
   readonly #record: (group: string) => GroupRecord;
   #opening: Promise<Backend> | undefined;
   #closed = false;
 
-  constructor(context: Context, name: string, method: SelectMethod, record: (group: string) => GroupRecord) {
+  constructor(context: Context, { id, name }: ServerRow, method: SelectMethod, record: (group: string) => GroupRecord) {
     this.#context = context;
+    this.#id = id;
     this.#record = record;
     this.name = name;
     this.method = method;
@@ -23,7 +26,19 @@ export class Link {
   }
 
   get offline(): boolean {
-    return this.#context.offline && this.method.remote === true;
+    return this.#context.offline && this.cachesArticles;
+  }
+
+  get cachesArticles(): boolean {
+    return this.method.remote === true && !this.method.keepsArticles;
+  }
+
+  /** One of the backend's ways of writing. `what` completes "cannot …". */
+  async writer<T>(what: string, pick: (backend: Backend) => T | undefined): Promise<T> {
+    if (this.#context.readOnly) throw new TopiError("usage", `Cannot ${what} with --read-only`);
+    const capability = pick(await this.backend());
+    if (!capability) throw new TopiError("usage", `The server ${this.name} cannot ${what}`);
+    return capability;
   }
 
   async backend(): Promise<Backend> {
@@ -64,6 +79,9 @@ export class Link {
     return this.method.open({
       cacheDirectory: this.cache.directory,
       number: (group, keys) => this.#record(group).number(keys),
+      records: this.#context.store.records(this.#id),
+      offline: this.#context.offline,
+      readOnly: this.#context.readOnly,
       ask: this.#context.ask,
       warn: (message) => this.#context.warn(new Error(message)),
     });

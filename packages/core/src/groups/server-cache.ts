@@ -18,20 +18,20 @@ export class ServerCache {
     this.#warn = warn;
   }
 
-  overviewPath(epoch: string): string {
-    return join(this.directory, epoch, "overview");
+  overviewPath(key: string): string {
+    return join(this.directory, key, "overview");
   }
 
-  readArticle(epoch: string, number: number): Buffer | undefined {
-    return this.#read(join(epoch, String(number)));
+  readArticle(key: string, number: number): Buffer | undefined {
+    return this.#read(join(key, String(number)));
   }
 
-  writeArticle(epoch: string, number: number, bytes: Uint8Array): void {
-    this.#write(join(epoch, String(number)), bytes);
+  writeArticle(key: string, number: number, bytes: Uint8Array): void {
+    this.#write(join(key, String(number)), bytes);
   }
 
-  forgetGroup(epoch: string): void {
-    this.attempt(() => rmSync(join(this.directory, epoch), { recursive: true, force: true }));
+  forgetGroup(key: string): void {
+    this.attempt(() => rmSync(join(this.directory, key), { recursive: true, force: true }));
   }
 
   readList(): GroupInfo[] | undefined {

@@ -1,10 +1,14 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Backend, GroupInfo, SelectMethod } from "../backend.ts";
+import { Ranges } from "../marks/ranges.ts";
 import type { Origin, ServerRow } from "../store/server-table.ts";
 import { asError, isAbort, isKind } from "../support/errors.ts";
 import { type Cancellable, type Context, NEVER } from "./context.ts";
 import { Group } from "./group.ts";
 import { LEVELS } from "./levels.ts";
 import { Link } from "./link.ts";
+
+const LAST_CHANCE_MS = 2000;
 
 /** A select method, and the groups that are known on it. */
 export class Server {
@@ -23,12 +27,13 @@ export class Server {
   readonly #groups = new Map<string, Group>();
 
   /** @internal */
-  constructor(context: Context, { id, name, origin }: ServerRow, method: SelectMethod) {
+  constructor(context: Context, row: ServerRow, method: SelectMethod) {
+    const { id, name, origin } = row;
     this.#context = context;
     this.id = id;
     this.name = name;
     this.origin = origin;
-    this.link = new Link(context, name, method, (group) => this.group(group).record);
+    this.link = new Link(context, row, method, (group) => this.group(group).record);
     this.reload();
   }
 
@@ -47,7 +52,7 @@ export class Server {
     let list = link.offline ? link.cache.readList() : undefined;
     if (!list) {
       list = await this.#attempt((backend) => backend.groups(signal));
-      if (link.method.remote) link.cache.writeList(list);
+      if (link.cachesArticles) link.cache.writeList(list);
     }
     const groups = list.map((info) => Object.assign(this.group(info.name), { listed: info }));
     if (link.method.mail && this.origin !== "visited") this.#welcome(list, LEVELS.default);
@@ -61,6 +66,32 @@ export class Server {
       (group) => group.articles !== group.listed?.articles || group.level <= LEVELS.subscribed,
     );
     await Promise.allSettled(unknown.map((group) => group.refresh(false, signal)));
+  }
+
+  /** Makes a mail folder, and subscribes to it. */
+  async create(name: string): Promise<Group> {
+    await (await this.link.writer("make groups", ({ folders }) => folders)).create(name);
+    const group = await this.open(name);
+    group.setLevel(LEVELS.default);
+    return group;
+  }
+
+  /** Its level, topic and marks go with it. */
+  async rename(name: string, to: string): Promise<Group> {
+    await this.find(name)?.settle();
+    await (await this.link.writer("rename groups", ({ folders }) => folders)).rename(name, to);
+    this.#context.store.servers.renameGroup(this.id, name, to);
+    for (const each of [name, to]) this.#groups.delete(each);
+    this.reload();
+    this.#context.changed.emit();
+    return this.open(to);
+  }
+
+  /** Only an empty group can be deleted. */
+  async delete(name: string): Promise<void> {
+    await (await this.link.writer("delete groups", ({ folders }) => folders)).delete(name);
+    this.find(name)?.record.update(() => ({ level: null, position: 0, present: Ranges.empty }));
+    this.#context.changed.emit();
   }
 
   /** Those that have been stored or listed, with no I/O. @internal */
@@ -134,10 +165,16 @@ export class Server {
     }
   }
 
-  /** Local flags are written first. A remote server is not waited for: its marks are kept as unsent. @internal */
+  /** Marks that a remote server is slow to take are kept for the next run. @internal */
   async close(): Promise<void> {
-    if (this.link.method.remote) await this.link.close();
-    await Promise.all(this.known().map((group) => group.settle()));
+    const settle = (groups: Group[]) => Promise.all(groups.map((group) => group.settle()));
+    const marked = settle(this.known().filter((group) => group.isSending));
+    if (this.link.method.remote) {
+      const timer = new AbortController();
+      await Promise.race([marked, sleep(LAST_CHANCE_MS, undefined, timer)]).finally(() => timer.abort());
+      await this.link.close();
+    }
+    await settle(this.known());
     await this.link.close();
   }
 

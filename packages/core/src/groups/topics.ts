@@ -73,11 +73,14 @@ export class Topics {
     return this.#rows.find((row) => row.id === id)?.name ?? null;
   }
 
-  /** Call it inside a transaction. @internal */
-  ensure(name: string): number {
+  /** The last of these topics, each made inside the one before if it is new. Call it in a transaction. @internal */
+  ensure(path: readonly string[]): number | null {
     this.forget();
-    const { id } = this.#rows.find((row) => row.name === name) ?? this.#store.topics.insert(name, null);
-    this.forget();
+    let id: number | null = null;
+    for (const name of path) {
+      ({ id } = this.#rows.find((row) => row.name === name) ?? this.#store.topics.insert(name, id));
+      this.forget();
+    }
     return id;
   }
 

@@ -1,3 +1,4 @@
+import type { Role } from "../backend.ts";
 import { MARK_KINDS, marksFrom, NO_MARKS } from "../marks/marks.ts";
 import type { SharedMarks } from "../marks/merge.ts";
 import { Ranges } from "../marks/ranges.ts";
@@ -11,6 +12,9 @@ export interface GroupState extends SharedMarks {
   readonly topic: number | null;
   readonly position: number;
   readonly description: string;
+  readonly role: Role | null;
+  /** As in GroupStatus. */
+  readonly edition: string;
   /** The articles that the group held when last checked. */
   readonly present: Ranges;
 }
@@ -23,6 +27,8 @@ interface Row {
   topic: number | null;
   position: number;
   description: string;
+  role: Role | null;
+  edition: string;
   present: string;
   unsent: string;
 }
@@ -32,6 +38,8 @@ const BLANK: GroupState = {
   topic: null,
   position: 0,
   description: "",
+  role: null,
+  edition: "",
   present: Ranges.empty,
   marks: NO_MARKS,
   synced: NO_MARKS,
@@ -79,7 +87,9 @@ export class GroupRecord {
       const kinds = MARK_KINDS.filter(
         (kind) => !state.marks[kind].equals(old.marks[kind]) || !state.synced[kind].equals(old.synced[kind]),
       );
-      const plain = (["level", "topic", "position", "description"] as const).filter((key) => state[key] !== old[key]);
+      const plain = (["level", "topic", "position", "description", "role", "edition"] as const).filter(
+        (key) => state[key] !== old[key],
+      );
       const sets = (["present", "unsent"] as const).filter((key) => !state[key].equals(old[key]));
       if (kinds.length + plain.length + sets.length === 0) return false;
 
@@ -127,7 +137,7 @@ export class GroupRecord {
       this.name,
     );
     if (!row) return BLANK;
-    const { id, epoch, revision, level, topic, position, description } = row;
+    const { id, epoch, revision, level, topic, position, description, role, edition } = row;
     const marks = this.#database.all<{ kind: string; articles: string; synced: string }>(
       "SELECT kind, articles, synced FROM marks WHERE group_id = ?",
       id,
@@ -140,6 +150,8 @@ export class GroupRecord {
       topic,
       position,
       description,
+      role,
+      edition,
       present: Ranges.parse(row.present),
       unsent: Ranges.parse(row.unsent),
       marks: column("articles"),

@@ -29,6 +29,8 @@ export const MIGRATIONS: readonly string[] = [
      description TEXT NOT NULL DEFAULT '',
      present TEXT NOT NULL DEFAULT '',
      unsent TEXT NOT NULL DEFAULT '',
+     edition TEXT NOT NULL DEFAULT '',
+     role TEXT,
      UNIQUE (server, name)
    );
    CREATE TABLE marks (
@@ -43,5 +45,13 @@ export const MIGRATIONS: readonly string[] = [
      first INTEGER NOT NULL,
      keys BLOB NOT NULL,
      PRIMARY KEY (group_id, first)
+   );
+   CREATE TABLE records (
+     id INTEGER PRIMARY KEY,
+     server INTEGER NOT NULL REFERENCES servers,
+     scope TEXT NOT NULL,
+     key TEXT NOT NULL,
+     value BLOB NOT NULL,
+     UNIQUE (server, scope, key)
    );`,
 ];

@@ -88,6 +88,19 @@ export class ServerTable {
     return this.#database.all("SELECT name, revision FROM groups WHERE server = ? ORDER BY id", id);
   }
 
+  /** Any state under the new name belongs to a group that is gone, and is set aside. */
+  renameGroup(id: number, from: string, to: string): void {
+    const sql = "UPDATE groups SET name = ?, revision = revision + 1 WHERE server = ? AND name = ?";
+    this.#database.transaction(() => {
+      this.#database.run(
+        "UPDATE groups SET name = name || ' ' || epoch, level = 9 WHERE server = ? AND name = ?",
+        id,
+        to,
+      );
+      this.#database.run(sql, to, id, from);
+    });
+  }
+
   /** Hands a server's only group to the server that now holds it, unless that has state for it already. */
   moveOnlyGroup(from: number, to: number, name: string): void {
     if (this.groups(from).length !== 1) return;

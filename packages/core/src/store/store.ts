@@ -1,6 +1,8 @@
 import { join } from "node:path";
+import type { Records } from "../backend.ts";
 import { Database } from "./database.ts";
 import { GroupRecord } from "./group-record.ts";
+import { recordsOf } from "./record-table.ts";
 import { ServerTable } from "./server-table.ts";
 import { TopicTable } from "./topic-table.ts";
 
@@ -20,6 +22,10 @@ export class Store {
 
   group(serverId: number, name: string, stored: boolean): GroupRecord {
     return new GroupRecord(this.#database, serverId, name, stored);
+  }
+
+  records(serverId: number): Records {
+    return recordsOf(this.#database, serverId);
   }
 
   transaction<T>(work: () => T): T {

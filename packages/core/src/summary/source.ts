@@ -22,6 +22,8 @@ export interface SummarySource {
   /** @internal */
   readonly markBelow: number;
   /** @internal */
+  readonly edition: string;
+  /** @internal */
   openHeaders(): HeaderSource;
   /** @internal */
   scorer(): Scorer;

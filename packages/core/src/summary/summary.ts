@@ -37,7 +37,8 @@ export class Summary implements Iterable<SummaryLine> {
   readonly arranged = new Emitter();
   /** @internal */
   threads: Threads;
-  readonly #headers: HeaderSource;
+  #headers: HeaderSource;
+  #edition: string;
   #all: boolean;
   #selected = Ranges.empty;
   #scorer: Scorer;
@@ -53,6 +54,7 @@ export class Summary implements Iterable<SummaryLine> {
   constructor(group: SummarySource, selection: Selection) {
     this.group = group;
     this.#headers = group.openHeaders();
+    this.#edition = group.edition;
     this.#scorer = group.scorer();
     this.#all = selection === "all" || (selection === "usual" && (group.showsRead || group.unread.size === 0));
     this.threads = thread(this.#headers.overview, new Uint32Array(0));
@@ -92,7 +94,7 @@ export class Summary implements Iterable<SummaryLine> {
 
   /** Whether the group has articles that `load` would add, or has lost some that are shown. @internal */
   get isStale(): boolean {
-    return !this.#wanted().union(this.articles).equals(this.#selected);
+    return this.#edition !== this.group.edition || !this.#wanted().union(this.articles).equals(this.#selected);
   }
 
   /**
@@ -105,9 +107,14 @@ export class Summary implements Iterable<SummaryLine> {
     this.#all ||= options.all === true;
     const wanted = this.#wanted().union(options.also ?? Ranges.empty);
     this.#selected = this.articles.union(wanted);
+    const { edition } = this.group;
+    const headers = edition === this.#edition ? this.#headers : this.group.openHeaders();
     try {
-      await this.#headers.load(this.#selected, options.signal, options.progress);
+      await headers.load(this.#selected, options.signal, options.progress);
     } finally {
+      if (headers !== this.#headers) this.#scored = Ranges.empty;
+      this.#headers = headers;
+      this.#edition = edition;
       this.#selected = this.articles;
       this.arrange();
     }

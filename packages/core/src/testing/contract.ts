@@ -28,6 +28,13 @@ interface Bench {
 }
 
 const subjects = async (group: Group) => Array.from(await group.summary({ all: true }), (line) => line.subject);
+/** Less the fields that a format keeps its flags in, and the blank line that may end its last message. */
+const unixText = ({ bytes }: { bytes: Uint8Array }) =>
+  Buffer.from(bytes)
+    .toString("latin1")
+    .replaceAll("\r\n", "\n")
+    .replace(/^(?:Status|X-Status|X-Gnus-[\w-]+|Lines|Xref): .*\n/gm, "")
+    .replace(/\n\n$/, "\n");
 const notFound = { name: "TopiError", kind: "not-found" };
 
 const CLAUSES: Record<string, (bench: Bench) => Promise<void>> = {
@@ -109,6 +116,48 @@ const CLAUSES: Record<string, (bench: Bench) => Promise<void>> = {
     const { marks } = await open({ withoutState: true });
     for (const kind of ["read", "ticked", "replied"] as const)
       assert.equal(marks[kind].size, Number(kinds.includes(kind)), kind);
+  },
+
+  async "stores, replaces, deletes and expires, if it stores at all"({ post, open }) {
+    await post("delivered");
+    const group = await open();
+    const text = (subject: string) =>
+      Buffer.from(`Subject: ${subject}\nDate: 6 Jan 2020 12:00 GMT\n\nFrom \xe9\n.\n`, "latin1");
+    if (!(await group.link.backend()).storage) return assert.rejects(group.append(text("a")), { kind: "usage" });
+
+    const a = await group.append(text("a"), { marks: ["ticked"] });
+    const [b, c] = [await group.append(text("b")), await group.append(text("c"), { marks: ["read", "expirable"] })];
+    assert.equal(unixText(await group.article(a)), text("a").toString("latin1"));
+    assert.deepEqual(await subjects(group), ["delivered", "a", "b", "c"]);
+    const edited = await group.replace(a, text("edited"));
+    await group.delete([b]);
+    assert.deepEqual([...(await group.expire())], [c]);
+    await post("later");
+
+    const lines = Array.from(await (await open()).summary({ all: true }), ({ mark, subject }) => mark + subject);
+    assert.deepEqual(lines, [" delivered", "!edited", " later"]);
+    assert.ok(![b, c].includes(edited) && ((await open()).articles.max ?? 0) > c);
+  },
+
+  async "makes, renames and deletes groups, if it has folders"({ fixture, post, open, reader }) {
+    await post("moved");
+    const group = await open();
+    const [server] = reader().servers;
+    if (!(await group.link.backend()).folders) return assert.rejects(server.create("made"), { kind: "usage" });
+
+    await group.mark("dormant", group.articles);
+    await group.moveArticles(group.articles, await server.create("made"));
+    await assert.rejects(server.rename("made", fixture.group), { name: "TopiError" });
+    const renamed = await server.rename("made", "renamed");
+    assert.deepEqual([await subjects(group), await subjects(renamed)], [[], ["moved"]]);
+    assert.ok(renamed.marks.dormant.equals(renamed.articles));
+    await assert.rejects(server.delete("renamed"), { name: "TopiError" });
+    await renamed.delete(renamed.articles);
+    await server.delete("renamed");
+    assert.deepEqual(
+      (await server.list()).filter(({ name }) => /made|renamed/.test(name)),
+      [],
+    );
   },
 
   async "stops when its signal fires, and works afterwards"({ post, open }) {

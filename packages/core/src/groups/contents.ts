@@ -1,0 +1,100 @@
+import { Article } from "../article/article.ts";
+import type { HeaderBatch } from "../backend.ts";
+import type { Ranges } from "../marks/ranges.ts";
+import type { GroupRecord } from "../store/group-record.ts";
+import { isKind, TopiError } from "../support/errors.ts";
+import { keyName } from "../support/key-hash.ts";
+import { HeaderLoader } from "./header-loader.ts";
+import type { Link } from "./link.ts";
+
+interface Owner {
+  readonly name: string;
+  readonly record: GroupRecord;
+  readonly articles: Ranges;
+}
+
+/** A group's headers and articles, from the cache if it has them and else from the backend. */
+export class Contents {
+  readonly #group: Owner;
+  readonly #link: Link;
+  readonly #gone: (articles: Ranges) => void;
+  /** Shared while anything uses it, and read from the cache again after that. */
+  #loader: { key: string; ref: WeakRef<HeaderLoader> } | undefined;
+
+  constructor(group: Owner, link: Link, gone: (articles: Ranges) => void) {
+    this.#group = group;
+    this.#link = link;
+    this.#gone = gone;
+  }
+
+  /** Names the group's cache. It changes when what was cached may be wrong. */
+  get key(): string {
+    const { epoch, state } = this.#group.record;
+    return state.edition ? `${epoch}-${keyName(state.edition)}` : epoch;
+  }
+
+  headers(): HeaderLoader {
+    const { key } = this;
+    const target = {
+      link: this.#link,
+      group: this.#group.record.name,
+      key,
+      present: this.#group.articles,
+      gone: this.#gone,
+    };
+    const loader = (this.#loader?.key === key && this.#loader.ref.deref()) || new HeaderLoader(target);
+    this.#loader = { key, ref: new WeakRef(loader) };
+    return loader;
+  }
+
+  /** Runs a check, keeping any headers that it comes across. */
+  async collect<T>(check: (take: (batch: HeaderBatch) => void) => Promise<T>): Promise<T> {
+    let loader: HeaderLoader | undefined;
+    try {
+      return await check((batch) => {
+        loader ??= this.headers();
+        loader.take(batch);
+      });
+    } finally {
+      loader?.save();
+    }
+  }
+
+  forget(): void {
+    this.#link.cache.forgetGroup(this.key);
+    this.#loader = undefined;
+  }
+
+  async byNumber(number: number, signal: AbortSignal, preview = false): Promise<Article> {
+    const { cache, cachesArticles } = this.#link;
+    const { key } = this;
+    const cached = cachesArticles ? cache.readArticle(key, number) : undefined;
+    if (cached) return Article.parse(cached, number);
+    try {
+      const backend = await this.#link.backend();
+      const partial = preview ? await backend.preview?.(this.#group.record.name, number, signal) : undefined;
+      if (partial) return await Article.parse(partial, number, true);
+      const bytes = await backend.article(this.#group.record.name, number, signal);
+      if (cachesArticles) cache.writeArticle(key, number, bytes);
+      return await Article.parse(bytes, number);
+    } catch (cause) {
+      throw isKind(cause, "not-found") ? this.#missing(number, cause) : cause;
+    }
+  }
+
+  async byId(messageId: string, signal: AbortSignal): Promise<Article> {
+    const headers = this.headers();
+    const { articles, record } = this.#group;
+    const backend = this.#link.offline ? undefined : await this.#link.backend();
+    if (!backend?.find) await headers.load(articles, signal);
+    const number = headers.overview.findId(messageId, articles);
+    if (number !== undefined) return this.byNumber(number, signal);
+    const found = await backend?.find?.(record.name, messageId, signal);
+    if (!found) throw this.#missing(messageId);
+    return Article.parse(found.bytes, found.number);
+  }
+
+  #missing(which: number | string, cause?: unknown): TopiError {
+    return new TopiError("not-found", `${this.#group.name} has no article ${which}`, { cause });
+  }
+}
