@@ -1,8 +1,9 @@
 // The public API. Whatever is exported here is kept for good.
-export { maildir, mbox, type NntpOptions, nntp, type Password, type PathOptions } from "@topi/backends";
+export type { ImapOptions, NntpOptions, Password, PathOptions, VirtualOptions } from "@topi/backends";
 export type {
   Article,
   Backend,
+  CheckOptions,
   Group,
   GroupInfo,
   GroupStatus,
@@ -19,6 +20,6 @@ export type {
   SummaryLine,
   Topic,
 } from "@topi/core";
-export { Ranges, TopiError } from "@topi/core";
-export { type Config, defineConfig } from "./config/config.ts";
+export * from "./config/api.ts";
+export type { Config } from "./config/config.ts";
 export { type OpenOptions, openReader } from "./config/reader.ts";

@@ -78,8 +78,11 @@ export interface Backend {
   /** Finds an article anywhere on the server, with its number if it is in `group`. */
   find?(group: string, messageId: string, signal: AbortSignal): Promise<{ bytes: Uint8Array; number?: number }>;
   newGroups?(since: Date, signal: AbortSignal): Promise<GroupInfo[]>;
-  /** Calls `changed` when the group may have changed. Returns the function that stops watching. */
-  watch?(group: string, changed: () => void): () => void;
+  /**
+   * Calls `changed` when the group may have changed, and returns the function that stops watching.
+   * All subscribed groups are watched; `isOpen` says that this one is being read.
+   */
+  watch?(group: string, changed: () => void, isOpen: boolean): () => void;
   close?(): Promise<void>;
 }
 

@@ -21,6 +21,7 @@ export type {
 } from "./backend.ts";
 export type { Group } from "./groups/group.ts";
 export { LEVELS } from "./groups/levels.ts";
+export type { NeighbourHost } from "./groups/neighbours.ts";
 export { type OutlineEntry, outline } from "./groups/outline.ts";
 export type { Server } from "./groups/server.ts";
 export type { Source } from "./groups/servers.ts";
@@ -32,6 +33,7 @@ export { authorName, baseSubject } from "./headers/names.ts";
 export { FieldSpans } from "./headers/spans.ts";
 export * from "./layout/index.ts";
 export type { Mark, MarkKind, Marks } from "./marks/marks.ts";
+export { MARK_KINDS } from "./marks/marks.ts";
 export type { MarkUpdate } from "./marks/merge.ts";
 export { Ranges } from "./marks/ranges.ts";
 export { Column } from "./overview/column.ts";
@@ -40,12 +42,14 @@ export { NovWriter, OVERVIEW_FIELDS } from "./overview/nov.ts";
 export type { Header } from "./overview/overview.ts";
 export { Reader, type ReaderConfig, type ReaderOptions } from "./reader.ts";
 export { type NumberMatch, type Rule, type TextMatch, validateRules } from "./scoring/rules.ts";
+export { inScope } from "./scoring/scope.ts";
 export { READER_SETTINGS, resolveSettings, type Setting, setting, type ValuesOf } from "./settings.ts";
 export type { Marking } from "./summary/letters.ts";
 export { bestUnread, type Direction, sameSubject, seek, seekUnread, subthread } from "./summary/motion.ts";
 export { refer, referParent } from "./summary/refer.ts";
 export { Summary, type SummaryLine } from "./summary/summary.ts";
 export { abortable, Emitter, Queue, slices } from "./support/async.ts";
+export { readChecked, writeChecked } from "./support/checked-file.ts";
 export { asError, codeOf, type ErrorKind, fileError, isAbort, isKind, messageOf, TopiError } from "./support/errors.ts";
 export {
   abbreviatePath,

@@ -55,6 +55,12 @@ export class Reader {
     this.#context = {
       store,
       topics: this.topics,
+      neighbours: {
+        groups: () => this.groups(),
+        group: (source, signal) => this.group(source, { signal }),
+        discover: (signal) => this.#servers.discover(signal),
+        onChange: (listener) => this.changed.on(listener),
+      },
       cacheDirectory: options.cacheDirectory,
       offline: options.offline ?? false,
       readOnly: options.readOnly ?? false,
@@ -122,6 +128,8 @@ export class Reader {
     this.#context.settings = resolveSettings(READER_SETTINGS, settings);
     this.#context.rules = scoring;
     this.#servers.configure(servers);
+    // A server with new options has a new backend, which the next round watches.
+    this.watcher.stop();
     this.reconfigured.emit();
     this.changed.emit();
   }

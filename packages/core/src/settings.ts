@@ -14,8 +14,16 @@ export function setting<T>(declaration: Setting<T>): Setting<T> {
   return declaration;
 }
 
+const SORTS = ["number", "date", "subject", "author", "score"] as const;
+
 export const READER_SETTINGS = {
   markBelow: setting({ default: 0, doc: "Unread articles that score below this are shown and left as read (Y)." }),
+  gatherBySubject: setting({ default: false, doc: "Join threads that share a subject, as RFC 5256 simplifies it." }),
+  sort: setting<(typeof SORTS)[number]>({
+    default: "number",
+    choices: SORTS,
+    doc: "The order of threads, and of replies.",
+  }),
   showReadMail: setting({ default: true, doc: "Entering a mail group shows read mail too." }),
 };
 

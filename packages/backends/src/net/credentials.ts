@@ -41,7 +41,7 @@ export function isPassword(value: unknown): value is Password {
   return Array.isArray(command) && command.length > 0 && command.every((word) => typeof word === "string");
 }
 
-async function evaluate(password: Password): Promise<string> {
+export async function evaluate(password: Password): Promise<string> {
   if (typeof password === "string") return password;
   if (typeof password !== "function") return (await run(password.command)).split("\n")[0];
   try {

@@ -45,26 +45,31 @@ export async function connect(endpoint: Endpoint): Promise<Socket> {
 export async function secure(plain: Socket, endpoint: Endpoint): Promise<Socket> {
   const [tls, { isIP }] = await Promise.all([import("node:tls"), import("node:net")]);
   const { host } = endpoint;
-  let ca: Buffer | undefined;
-  try {
-    ca = endpoint.ca ? readFileSync(expandPath(endpoint.ca)) : undefined;
-  } catch (error) {
-    plain.destroy();
-    throw fileError(error, "read the certificates in", endpoint.ca ?? "");
-  }
-  const socket = tls.connect({ socket: plain, host, servername: isIP(host) ? undefined : host, ca });
+  const socket = tls.connect({
+    socket: plain,
+    host,
+    servername: isIP(host) ? undefined : host,
+    ca: readAuthority(endpoint),
+  });
   return established(socket, "secureConnect", endpoint, (cause) => {
-    if (socket.authorizationError) {
-      const hint =
-        "If you trust it, name its authority's certificate in the server's ca option or NODE_EXTRA_CA_CERTS.";
-      return new TopiError("tls", `The certificate of ${label(endpoint)} is not trusted: ${messageOf(cause)}`, {
-        hint,
-      });
-    }
+    if (socket.authorizationError) return untrusted(endpoint, cause);
     const why = codeOf(cause)?.startsWith("ERR_SSL") ? "it does not speak TLS there" : describeFault(cause);
     const hint = "Check the port and the tls option.";
     return new TopiError("tls", `Cannot start TLS with ${label(endpoint)}: ${why}`, { hint, cause });
   });
+}
+
+export function readAuthority({ ca }: Pick<Endpoint, "ca">): Buffer | undefined {
+  try {
+    return ca ? readFileSync(expandPath(ca)) : undefined;
+  } catch (error) {
+    throw fileError(error, "read the certificates in", ca ?? "");
+  }
+}
+
+export function untrusted(endpoint: Pick<Endpoint, "host" | "port">, cause: unknown): TopiError {
+  const hint = "If you trust it, name its authority's certificate in the server's ca option or NODE_EXTRA_CA_CERTS.";
+  return new TopiError("tls", `The certificate of ${label(endpoint)} is not trusted: ${messageOf(cause)}`, { hint });
 }
 
 function established(

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { SourceMap, type SourceMapping } from "node:module";
 import { dirname, join, resolve } from "node:path";
-import { maildir, mbox, nntp } from "@topi/backends";
-import { abbreviatePath, ConfigError, expandPath, keyName, messageOf, Ranges, TopiError } from "@topi/core";
+import { abbreviatePath, ConfigError, expandPath, keyName, messageOf, TopiError } from "@topi/core";
+import * as API from "./api.ts";
 import {
   API_KEY,
   type Compiled,
@@ -13,12 +13,10 @@ import {
   readSource,
   writeCompiled,
 } from "./compile.ts";
-import { type Config, defineConfig, validateConfig } from "./config.ts";
+import { type Config, validateConfig } from "./config.ts";
 import { locate } from "./locate.ts";
 import { defaultPaths } from "./paths.ts";
 
-/** What a config can import from "topi". */
-const API = { defineConfig, nntp, mbox, maildir, Ranges, TopiError };
 /** What stack traces call the compiled config. */
 const SOURCE_URL = "topi-config";
 

@@ -27,6 +27,11 @@ export function defineConfig(config: Config): Config {
   return config;
 }
 
+/** Gives a select method of your own its type. */
+export function defineBackend(method: SelectMethod): SelectMethod {
+  return method;
+}
+
 const isMethod = (value: unknown) =>
   typeof value === "object" &&
   value !== null &&

@@ -3,12 +3,14 @@ import type { Rule } from "../scoring/rules.ts";
 import type { ReaderSettings } from "../settings.ts";
 import type { Store } from "../store/store.ts";
 import type { Emitter } from "../support/async.ts";
+import type { Neighbours } from "./neighbours.ts";
 import type { Topics } from "./topics.ts";
 
 /** What a reader shares with its servers and groups. */
 export interface Context {
   readonly store: Store;
   readonly topics: Topics;
+  readonly neighbours: Neighbours;
   readonly cacheDirectory: string;
   readonly offline: boolean;
   readonly readOnly: boolean;

@@ -12,6 +12,7 @@ import {
 import { confirmUpdates, mergeMarks, unsentUpdates } from "../marks/merge.ts";
 import { Ranges } from "../marks/ranges.ts";
 import { Scorer } from "../scoring/scorer.ts";
+import type { ReaderSettings } from "../settings.ts";
 import type { GroupRecord, GroupState } from "../store/group-record.ts";
 import type { HeaderSource, SummarySource } from "../summary/source.ts";
 import { Summary, type SummaryOptions } from "../summary/summary.ts";
@@ -103,8 +104,8 @@ export class Group implements SummarySource {
   }
 
   /** @internal */
-  get markBelow(): number {
-    return this.#context.settings.markBelow;
+  get settings(): ReaderSettings {
+    return this.#context.settings;
   }
 
   /** A group that comes to life goes last in the topic named after its server. */
@@ -216,6 +217,23 @@ export class Group implements SummarySource {
   /** Deletes the expirable articles that are dated more than `days` ago, and returns them. */
   expire({ days = 7 }: { days?: number } = {}): Promise<Ranges> {
     return expire(this, days);
+  }
+
+  /** Finishes deletions that an IMAP server could so far only flag. Other clients' are left alone. */
+  async expunge(): Promise<void> {
+    await (await this.link.writer("expunge", ({ storage }) => storage)).expunge?.(this.record.name);
+  }
+
+  /** Who may do what in an IMAP folder: RFC 4314's letters, by user. */
+  async rights(): Promise<Record<string, string>> {
+    const { acl } = await this.link.backend();
+    if (!acl) throw new TopiError("usage", `The server ${this.server} has no access control lists`);
+    return acl.list(this.record.name);
+  }
+
+  /** Null removes the user's entry. */
+  async setRights(user: string, rights: string | null): Promise<void> {
+    await (await this.link.writer("change access rights", ({ acl }) => acl)).set(this.record.name, user, rights);
   }
 
   /** @internal */

@@ -57,11 +57,11 @@ export class Link {
     }
   }
 
-  /** Takes the same server with other options, such as a corrected password. */
+  /** Takes the same server with other options, such as a corrected password or another feed. */
   use(method: SelectMethod): void {
     if (method === this.method) return;
     this.method = method;
-    if (method.remote) this.#hangUp().catch(this.#context.warn);
+    this.#hangUp().catch(this.#context.warn);
   }
 
   async close(): Promise<void> {
@@ -77,6 +77,7 @@ export class Link {
 
   async #open(): Promise<Backend> {
     return this.method.open({
+      ...this.#context.neighbours,
       cacheDirectory: this.cache.directory,
       number: (group, keys) => this.#record(group).number(keys),
       records: this.#context.store.records(this.#id),

@@ -1,10 +1,9 @@
-import { readFileSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { crc32 } from "node:zlib";
 import type { GroupInfo } from "../backend.ts";
 import { Ranges } from "../marks/ranges.ts";
+import { readChecked, writeChecked } from "../support/checked-file.ts";
 import { codeOf, TopiError } from "../support/errors.ts";
-import { replaceFile } from "../support/files.ts";
 import { keyName } from "../support/key-hash.ts";
 
 /** One server's cache directory. What is missing or damaged there is simply not cached. */
@@ -60,18 +59,10 @@ export class ServerCache {
   }
 
   #read(name: string): Buffer | undefined {
-    try {
-      const file = readFileSync(join(this.directory, name));
-      return file.length >= 4 && file.readUInt32LE() === crc32(file.subarray(4)) ? file.subarray(4) : undefined;
-    } catch (error) {
-      if (!codeOf(error)) throw error;
-      return undefined;
-    }
+    return readChecked(join(this.directory, name));
   }
 
   #write(name: string, bytes: Uint8Array): void {
-    const checksum = Buffer.alloc(4);
-    checksum.writeUInt32LE(crc32(bytes));
-    this.attempt(() => replaceFile(join(this.directory, name), [checksum, bytes]));
+    this.attempt(() => writeChecked(join(this.directory, name), bytes));
   }
 }

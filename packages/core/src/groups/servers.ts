@@ -88,13 +88,18 @@ export class Servers {
       return await server.open(name, signal);
     } catch (error) {
       if (!isKind(error, "not-found")) throw error;
-      // It may be a folder that no check has come across yet.
-      const others = group === source ? this.all.filter(({ link }) => link.method.mail && !link.method.remote) : [];
-      await Promise.allSettled(others.map((other) => other.list({ signal })));
-      const found = others.flatMap((other) => other.find(source) ?? []);
+      if (group !== source) throw error;
+      await this.discover(signal);
+      const found = this.all.flatMap((other) => other.find(source) ?? []);
       if (found.length === 1) return found[0];
-      throw group === source ? noSuchGroup(source) : error;
+      throw noSuchGroup(source);
     }
+  }
+
+  /** Lists the local servers, whose folders no check may have come across yet. */
+  async discover(signal?: AbortSignal): Promise<void> {
+    const local = this.all.filter(({ link }) => link.method.mail && !link.method.remote);
+    await Promise.allSettled(local.map((server) => server.list({ signal })));
   }
 
   async add(source: string, signal?: AbortSignal): Promise<Group[]> {

@@ -8,7 +8,7 @@ const SETTLE_MS = 100;
 /** Checks subscribed groups, and those held open, whenever their backend says that they changed. */
 export class Watcher {
   readonly #servers: () => readonly Server[];
-  readonly #watched = new Map<Group, () => void>();
+  readonly #watched = new Map<Group, { isOpen: boolean; stop: () => void }>();
   readonly #held = new Set<Group>();
 
   constructor(servers: () => readonly Server[]) {
@@ -27,23 +27,27 @@ export class Watcher {
     const stale = new Set(this.#watched.keys());
     for (const server of this.#servers()) {
       for (const group of server.known()) {
-        if (group.level > LEVELS.subscribed && !this.#held.has(group)) continue;
-        if (!stale.delete(group)) this.#watched.set(group, watch(server, group));
+        const isOpen = this.#held.has(group);
+        if (group.level > LEVELS.subscribed && !isOpen) continue;
+        stale.delete(group);
+        if (this.#watched.get(group)?.isOpen === isOpen) continue;
+        this.#watched.get(group)?.stop();
+        this.#watched.set(group, { isOpen, stop: watch(server, group, isOpen) });
       }
     }
     for (const group of stale) {
-      this.#watched.get(group)?.();
+      this.#watched.get(group)?.stop();
       this.#watched.delete(group);
     }
   }
 
   stop(): void {
-    for (const stop of this.#watched.values()) stop();
+    for (const { stop } of this.#watched.values()) stop();
     this.#watched.clear();
   }
 }
 
-function watch(server: Server, group: Group): () => void {
+function watch(server: Server, group: Group, isOpen: boolean): () => void {
   let timer: NodeJS.Timeout | undefined;
   let stopped = false;
   // Failures are left in `group.error`, and in the server's by its own check.
@@ -55,7 +59,7 @@ function watch(server: Server, group: Group): () => void {
       group.refresh(false).catch(ignore);
     }, SETTLE_MS);
   };
-  const started = server.link.backend().then((backend) => backend.watch?.(group.record.name, changed), ignore);
+  const started = server.link.backend().then((backend) => backend.watch?.(group.record.name, changed, isOpen), ignore);
   return () => {
     stopped = true;
     clearTimeout(timer);

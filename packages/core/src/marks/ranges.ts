@@ -87,6 +87,11 @@ export class Ranges implements Iterable<number> {
     return this.#edges.length === other.#edges.length && this.#edges.every((edge, i) => edge === other.#edges[i]);
   }
 
+  /** @internal */
+  shift(by: number): Ranges {
+    return new Ranges(this.#edges.map((edge) => edge + by));
+  }
+
   /** The `count` highest numbers. */
   last(count: number): Ranges {
     const edges = this.#edges;

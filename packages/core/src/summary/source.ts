@@ -3,6 +3,7 @@ import type { MarkChange, Marks } from "../marks/marks.ts";
 import type { Ranges } from "../marks/ranges.ts";
 import type { Overview } from "../overview/overview.ts";
 import type { Scorer } from "../scoring/scorer.ts";
+import type { ReaderSettings } from "../settings.ts";
 
 export interface HeaderSource {
   readonly overview: Overview;
@@ -20,7 +21,7 @@ export interface SummarySource {
   /** @internal */
   readonly showsRead: boolean;
   /** @internal */
-  readonly markBelow: number;
+  readonly settings: ReaderSettings;
   /** @internal */
   readonly edition: string;
   /** @internal */

@@ -6,6 +6,7 @@ import { Emitter } from "../support/async.ts";
 import { TopiError } from "../support/errors.ts";
 import { type Threads, thread } from "../threading/threads.ts";
 import { CHANGES, LETTERS, type Marking } from "./letters.ts";
+import { sortRows } from "./sorting.ts";
 import type { HeaderSource, SummarySource } from "./source.ts";
 
 export interface SummaryOptions {
@@ -132,13 +133,15 @@ export class Summary implements Iterable<SummaryLine> {
     this.#scorer.score(overview, overview.rows(shown.subtract(this.#scored)), this.#scores);
     this.#scored = this.#scored.union(shown);
 
-    this.threads = thread(overview, overview.rows(shown));
+    const { markBelow, sort, gatherBySubject } = this.group.settings;
+    const threadsOf = (articles: Ranges) =>
+      thread(overview, sortRows(overview, overview.rows(articles), sort, this.#scores), gatherBySubject);
+    this.threads = threadsOf(shown);
     const sleeping = this.#all ? Ranges.empty : this.#dormantWithoutFollowups();
-    if (sleeping.size) this.threads = thread(overview, overview.rows(shown.subtract(sleeping)));
+    if (sleeping.size) this.threads = threadsOf(shown.subtract(sleeping));
     const { rows } = this.threads;
     this.#lineOfRow = new Int32Array(overview.size).fill(-1);
     for (let index = 0; index < rows.length; index++) this.#lineOfRow[rows[index]] = index;
-    const { markBelow } = this.group;
     this.#low = this.select((index) => this.score(index) < markBelow).subtract(
       this.#visit.get("unread") ?? Ranges.empty,
     );

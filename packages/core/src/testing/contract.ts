@@ -11,6 +11,8 @@ import { Reader } from "../reader.ts";
 export interface Fixture {
   readonly method: SelectMethod;
   readonly group: string;
+  /** Other servers that it needs, by name. */
+  readonly others?: Readonly<Record<string, SelectMethod>>;
   /** Adds a message, which has LF line ends. */
   deliver(message: Buffer): Promise<void> | void;
   /** Leave it out if articles never go away. */
@@ -179,7 +181,7 @@ export function backendContract(start: () => Promise<Fixture> | Fixture): { name
 async function runClause(fixture: Fixture, clause: (bench: Bench) => Promise<void>): Promise<void> {
   const root = mkdtempSync(join(tmpdir(), "topi-contract-"));
   const directories = { dataDirectory: join(root, "data"), cacheDirectory: join(root, "cache") };
-  const start = () => new Reader({ servers: { server: fixture.method } }, directories);
+  const start = () => new Reader({ servers: { server: fixture.method, ...fixture.others } }, directories);
   let reader = start();
   try {
     await clause({

@@ -1,4 +1,5 @@
 import type { Overview } from "../overview/overview.ts";
+import { gatherBySubject } from "./gather.ts";
 import { link, NONE } from "./link.ts";
 
 /** Articles in display order. Each array has one cell a line. */
@@ -13,8 +14,9 @@ export interface Threads {
 }
 
 /** Threads `rows`. Roots and siblings keep the order they were given in. */
-export function thread(overview: Overview, rows: Uint32Array): Threads {
+export function thread(overview: Overview, rows: Uint32Array, bySubject = false): Threads {
   const links = link(overview, rows);
+  if (bySubject) gatherBySubject(overview, rows, links);
   const count = rows.length;
   const firstChild = new Int32Array(count).fill(NONE);
   const nextSibling = new Int32Array(count);

@@ -2,6 +2,7 @@ import { type Group, LEVELS } from "@topi/core";
 import type { Command, Mode } from "../../editor/mode.ts";
 import type { GroupBuffer } from "./buffer.ts";
 import { enteringCommands } from "./entering.ts";
+import { folderCommands } from "./folders.ts";
 import { subscribingCommands } from "./subscribing.ts";
 import { topicCommands } from "./topics.ts";
 
@@ -81,6 +82,7 @@ export const groupMode: Mode<GroupBuffer> = {
       },
     },
     ...subscribingCommands,
+    ...folderCommands,
     ...topicCommands,
     "group-read-init-file": {
       doc: "Load the config again.",

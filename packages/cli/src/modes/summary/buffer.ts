@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Article, count, type Group, type Line, Ranges, Summary, seekUnread, TopiError } from "@topi/core";
+import { type Article, count, type Group, isKind, type Line, Ranges, Summary, seekUnread, TopiError } from "@topi/core";
 import { Buffer } from "../../editor/buffer.ts";
 import type { Editor } from "../../editor/editor.ts";
 import { ArticleBuffer } from "../article/buffer.ts";
@@ -40,10 +40,17 @@ export class SummaryBuffer extends Buffer {
 
   /** Resolves once there is something to show. */
   static async enter(editor: Editor, origin: Origin, group: Group, all: boolean, signal: AbortSignal) {
-    await group.check({ signal });
+    // What is known of a group can be read while its server is down.
+    await group.check({ signal }).catch((error) => {
+      if (!isKind(error, "network") || group.articles.size === 0) throw error;
+    });
+    if (group.error) editor.report(group.error);
     const buffer = new SummaryBuffer(editor, origin, group, all);
     const { promise: started, resolve } = withResolvers();
-    const loading = buffer.load({}, signal, resolve);
+    const loading = buffer.load({}, signal, resolve).catch((error) => {
+      if (buffer.length === 0) throw error;
+      editor.report(error);
+    });
     await Promise.race([loading, Promise.all([started, sleep(FIRST_SCREEN_MS)])]);
     if (buffer.#progress !== undefined) buffer.summary.arrange();
     buffer.#open();
@@ -117,7 +124,7 @@ export class SummaryBuffer extends Buffer {
   /** Shows a line's article, which makes it read. */
   async select(index: number, signal: AbortSignal): Promise<void> {
     this.moveTo(index);
-    this.show(await this.group.article(this.current, { signal }));
+    this.show(await this.group.preview(this.current, signal));
   }
 
   show(article: Article): void {

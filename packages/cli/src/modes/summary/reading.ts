@@ -1,4 +1,4 @@
-import { bestUnread, type Direction, refer, referParent, seek, seekUnread, TopiError } from "@topi/core";
+import { type Article, bestUnread, type Direction, refer, referParent, seek, seekUnread, TopiError } from "@topi/core";
 import type { Call, Command, Commands } from "../../editor/mode.ts";
 import type { ArticleBuffer } from "../article/buffer.ts";
 import { SummaryBuffer } from "./buffer.ts";
@@ -10,6 +10,12 @@ export async function articleAtPoint({ buffer, signal }: SummaryCall): Promise<A
   if (!showsCurrent(buffer)) await buffer.select(buffer.point, signal);
   if (!buffer.article) throw new TopiError("not-found", "No article is shown");
   return buffer.article;
+}
+
+/** The same, with the content of all its parts. */
+export async function wholeArticle(call: SummaryCall): Promise<Article> {
+  const { article } = await articleAtPoint(call);
+  return article.partial ? call.buffer.group.article(call.buffer.current, { signal: call.signal }) : article;
 }
 
 /** An article fetched from outside the group has no line, and counts as the cursor's. */

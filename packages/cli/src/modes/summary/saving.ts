@@ -2,7 +2,7 @@ import { type Article, abbreviatePath, expandPath, type Part, TopiError } from "
 import type { Editor } from "../../editor/editor.ts";
 import type { Commands } from "../../editor/mode.ts";
 import type { SummaryBuffer } from "./buffer.ts";
-import { articleAtPoint } from "./reading.ts";
+import { wholeArticle } from "./reading.ts";
 
 async function save(editor: Editor, article: Article, parts: readonly Part[]): Promise<void> {
   if (parts.length === 0) throw new TopiError("not-found", "This article has no attachments");
@@ -24,7 +24,7 @@ export const savingCommands: Commands<SummaryBuffer> = {
     doc: "Save a part of the article; a count is its number.",
     keys: ["K o"],
     async run(call) {
-      const { article } = await articleAtPoint(call);
+      const article = await wholeArticle(call);
       await save(call.editor, article, [await choosePart(call.editor, article, call.prefix)]);
     },
   },
@@ -32,7 +32,7 @@ export const savingCommands: Commands<SummaryBuffer> = {
     doc: "Save all of the article's attachments.",
     keys: ["X m"],
     async run(call) {
-      const { article } = await articleAtPoint(call);
+      const article = await wholeArticle(call);
       await save(call.editor, article, article.attachments);
     },
   },

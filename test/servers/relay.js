@@ -1,0 +1,42 @@
+import { once } from "node:events";
+import { connect, createServer } from "node:net";
+
+/** Stands between Topi and a real server on loopback, to watch what passes and to fail on demand. */
+export class Relay {
+  sent = "";
+  received = 0;
+  #pairs = [];
+
+  static async to(port) {
+    const relay = new Relay();
+    relay.server = createServer((near) => relay.#join(near, connect(port, "127.0.0.1")));
+    await once(relay.server.listen(0, "127.0.0.1"), "listening");
+    relay.port = relay.server.address().port;
+    return relay;
+  }
+
+  /** The open connections stay open, but pass nothing more: what a NAT router does when it forgets them. */
+  freeze() {
+    for (const [near, far] of this.#pairs) {
+      near.unpipe(far);
+      far.unpipe(near);
+    }
+  }
+
+  stop() {
+    for (const socket of this.#pairs.flat()) socket.destroy();
+    this.server.close();
+  }
+
+  #join(near, far) {
+    this.#pairs.push([near, far]);
+    for (const socket of [near, far]) socket.setNoDelay().on("error", () => {});
+    near.pipe(far).pipe(near);
+    near.on("data", (chunk) => {
+      this.sent += chunk;
+    });
+    far.on("data", (chunk) => {
+      this.received += chunk.length;
+    });
+  }
+}
