@@ -80,6 +80,27 @@ describe("the summary", () => {
     await session.press("RET").sees(/^\? .*alpha/);
   });
 
+  test("scores from the keyboard, explains, and follows the score file", async () => {
+    const session = await inBox({ env: { VISUAL: "sed -i s/-1000/-7/" } });
+    await session.press("I").sees("Raise by:", /a\sauthor/);
+    await session.press("s").sees(/e\sexact/);
+    await session.press("e").sees(/p\spermanent/);
+    await session.press("p").sees("box.SCORE: 1 up, 0 down, 0 hidden", / 1000 .*alpha/);
+    await session.press("<down> L S V x - 5 RET").sees("0 up, 0 down, 2 hidden", "3 articles, 3 unread, 2 hidden");
+    await session.press("V x - 9 RET V e").sees(/Y +-7 .*beta/, "2 up");
+    await session
+      .press("M-< V t")
+      .sees(/\+1000 +subject \("alpha" 1000 nil e\) +~\/.config\/topi\/scores\/box.SCORE:\d/);
+    write(".config/topi/scores/all.SCORE", '(("subject" ("omega" 55) ("nowhere" 1)))');
+    await session.press("q").sees(/ 55 .*omega/);
+    await session.press("V u").sees('"nowhere"');
+    await session.press("q T i C-u 9 V s").sees(/ 9 .*alpha\n +993 .*beta/);
+    await session.quit();
+    expect(await json("explain", "box", "5")).toEqual([
+      { rule: 'subject ("omega" 55)', source: "~/.config/topi/scores/all.SCORE:1", score: 55 },
+    ]);
+  });
+
   test("saves an attachment", async () => {
     const body = "--x\n\nText\n--x\nContent-Type: image/png; name=a.png\n\nPNG\n--x--\n";
     const session = new Session([

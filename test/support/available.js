@@ -10,3 +10,6 @@ export const hasCorpus = existsSync(CORPUS);
 const isRequired = process.env.TOPI_REQUIRE_SERVERS !== undefined;
 export const hasInn = canRunInn || isRequired;
 export const hasDovecot = canRunDovecot || isRequired;
+export const PEERS = process.env.TOPI_PEERS ?? fileURLToPath(new URL("../../../shared/peers", import.meta.url));
+export const hasPeers = existsSync(PEERS);
+export const hasEmacs = existsSync("/usr/bin/emacs") || isRequired;

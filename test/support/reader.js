@@ -6,7 +6,7 @@ import { home } from "./mail.js";
 /** A reader on the test's own state. Its warnings gather in `warnings`. */
 export function readerOf(config, options = {}) {
   const warnings = [];
-  const directories = { dataDirectory: home("data"), cacheDirectory: home("cache") };
+  const directories = { dataDirectory: home("data"), cacheDirectory: home("cache"), scoreDirectory: home("scores") };
   const warn = (problem) => warnings.push(problem.message);
   const reader = new Reader(config, { ...directories, warn, ...options }, resolveSource);
   onTestFinished(() => reader.close());

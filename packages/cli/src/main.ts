@@ -6,7 +6,9 @@ import { askOnTerminal } from "./terminal/prompt.ts";
 import { add } from "./verbs/add.ts";
 import { parseArguments } from "./verbs/arguments.ts";
 import { doctor } from "./verbs/doctor.ts";
+import { explain } from "./verbs/explain.ts";
 import { groups } from "./verbs/groups.ts";
+import { exportVerb, importVerb } from "./verbs/import.ts";
 import { init } from "./verbs/init.ts";
 import { keys } from "./verbs/keys.ts";
 import { mark } from "./verbs/mark.ts";
@@ -16,7 +18,7 @@ import { show } from "./verbs/show.ts";
 import { summary } from "./verbs/summary.ts";
 import { usage } from "./verbs/usage.ts";
 
-const VERBS = { groups, summary, show, mark, add, init, doctor, keys };
+const VERBS = { groups, summary, show, mark, explain, add, import: importVerb, export: exportVerb, init, doctor, keys };
 
 /** Runs the `topi` command, and ends the process. */
 export async function main(args: string[]): Promise<void> {
@@ -42,9 +44,8 @@ async function run(args: string[], out: Output): Promise<unknown> {
   if (!name) return (await import("./ui/run.ts")).runUi(configFile, options, operands[0]);
 
   let opened: Reader | undefined;
-  const warn = (problem: Error) => complain(configFile.place(problem));
   const reader = async () => {
-    opened ??= makeReader(await configFile.load(), { ...options, ask: askOnTerminal, warn });
+    opened ??= makeReader(await configFile.load(), configFile, { ...options, ask: askOnTerminal, warn: complain });
     return opened;
   };
   try {

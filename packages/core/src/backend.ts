@@ -12,6 +12,8 @@ export interface SelectMethod {
   readonly remote?: boolean;
   /** A remote one that keeps its articles itself. It is opened offline too, and must then heed `host.offline`. */
   readonly keepsArticles?: boolean;
+  /** The path of a .newsrc that is kept in step with the server's groups, for other readers. */
+  readonly newsrc?: string;
   open(host: Host): Promise<Backend>;
   /** The name of the group that another address points at, if it lies inside this server. */
   groupAt?(address: string): string | undefined;

@@ -31,6 +31,7 @@ export { decodeField } from "./headers/decode.ts";
 export { readNumber } from "./headers/fields.ts";
 export { authorName, baseSubject } from "./headers/names.ts";
 export { FieldSpans } from "./headers/spans.ts";
+export { DEFAULT_SCORE } from "./interop/score-entries.ts";
 export * from "./layout/index.ts";
 export type { Mark, MarkKind, Marks } from "./marks/marks.ts";
 export { MARK_KINDS } from "./marks/marks.ts";
@@ -41,13 +42,24 @@ export { ColumnFile } from "./overview/column-file.ts";
 export { NovWriter, OVERVIEW_FIELDS } from "./overview/nov.ts";
 export type { Header } from "./overview/overview.ts";
 export { Reader, type ReaderConfig, type ReaderOptions } from "./reader.ts";
-export { type NumberMatch, type Rule, type TextMatch, validateRules } from "./scoring/rules.ts";
+export type { Condition, Policy, Rule } from "./scoring/rules.ts";
+export { validateScoring } from "./scoring/schema.ts";
 export { inScope } from "./scoring/scope.ts";
 export { READER_SETTINGS, resolveSettings, type Setting, setting, type ValuesOf } from "./settings.ts";
 export type { Marking } from "./summary/letters.ts";
 export { bestUnread, type Direction, sameSubject, seek, seekUnread, subthread } from "./summary/motion.ts";
 export { refer, referParent } from "./summary/refer.ts";
-export { Summary, type SummaryLine } from "./summary/summary.ts";
+export {
+  addScoreEntries,
+  changeEntry,
+  type Permanence,
+  scoreThread,
+  setArticleScore,
+  setThreshold,
+  suggestMatch,
+} from "./summary/score-keys.ts";
+export type { Reason } from "./summary/scores.ts";
+export { type Rescored, Summary, type SummaryLine } from "./summary/summary.ts";
 export { abortable, Emitter, Queue, slices } from "./support/async.ts";
 export { readChecked, writeChecked } from "./support/checked-file.ts";
 export { asError, codeOf, type ErrorKind, fileError, isAbort, isKind, messageOf, TopiError } from "./support/errors.ts";
@@ -65,5 +77,6 @@ export { KeyHash, keyName } from "./support/key-hash.ts";
 export { ConfigError, options, type Path, validate } from "./support/schema.ts";
 export { decodeText, decodeTextFile } from "./text/charset.ts";
 export { count, printable } from "./text/printable.ts";
+export { readTextFile } from "./text/text-file.ts";
 export { clip, clusters, clusterWidth, fit, isNarrow, widthOf } from "./text/width.ts";
 export { branches } from "./threading/threads.ts";

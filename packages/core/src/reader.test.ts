@@ -72,7 +72,7 @@ describe("a visit", () => {
         { subject: "d", score: 5 },
       ],
     });
-    summary.rescore();
+    expect(await summary.rescore()).toEqual({ up: 2, down: 0, hidden: 0 });
     expect([letters(), bestUnread(summary)]).toEqual([" Y  ", 3]);
     summary.leave();
     expect(String(group.marks.read)).toBe("2");

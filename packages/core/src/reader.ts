@@ -7,21 +7,31 @@ import type { Server } from "./groups/server.ts";
 import { type Resolver, Servers } from "./groups/servers.ts";
 import { Topics } from "./groups/topics.ts";
 import { Watcher } from "./groups/watcher.ts";
-import type { Rule } from "./scoring/rules.ts";
+import { Import, type ImportOptions, type ImportReport } from "./importing/import.ts";
+import { newsrcLines, syncNewsrc } from "./importing/newsrc-sync.ts";
+import { writeNewsrc } from "./interop/newsrc.ts";
+import { ScoreDirectory } from "./interop/score-directory.ts";
+import type { Policy, Rule } from "./scoring/rules.ts";
 import { READER_SETTINGS, type ReaderSettings, resolveSettings } from "./settings.ts";
 import { Store } from "./store/store.ts";
 import { Emitter } from "./support/async.ts";
-import { isAbort } from "./support/errors.ts";
+import { asError, isAbort, TopiError } from "./support/errors.ts";
+import { expandPath } from "./support/files.ts";
 
 export interface ReaderConfig {
   readonly servers?: Readonly<Record<string, SelectMethod>>;
-  readonly scoring?: readonly Rule[];
+  readonly scoring?: readonly (Rule | Policy)[];
+  /** Where the config has one of those. */
+  readonly sourceOf?: (index: number) => string;
+  readonly identity?: { readonly address?: string };
   readonly settings?: Partial<ReaderSettings>;
 }
 
 export interface ReaderOptions {
   readonly dataDirectory: string;
   readonly cacheDirectory: string;
+  /** Where the score files are. */
+  readonly scoreDirectory: string;
   /** Leave the network alone, and use the cache. */
   readonly offline?: boolean;
   /** Change nothing in mail files or on servers. Marks are still kept in Topi's own state. */
@@ -45,6 +55,7 @@ export class Reader {
   readonly watcher: Watcher;
   readonly #context: Context;
   readonly #servers: Servers;
+  #isClosed = false;
   #stopWatching: (() => void) | undefined;
 
   /** @internal */
@@ -69,7 +80,8 @@ export class Reader {
         if (!isAbort(problem)) warn(problem);
       },
       changed: this.changed,
-      rules: [],
+      scoreFiles: new ScoreDirectory(options.scoreDirectory, (problem) => this.#context.warn(problem)),
+      scoring: { entries: [], sourceOf: String },
       settings: resolveSettings(READER_SETTINGS),
     };
     this.#servers = new Servers(this.#context, resolve);
@@ -84,7 +96,7 @@ export class Reader {
 
   /** The known groups up to a level (5, the subscribed ones, by default), with no I/O. */
   groups({ level = LEVELS.subscribed }: { level?: number } = {}): Group[] {
-    return sortGroups(this.servers.flatMap((server) => server.known().filter((group) => group.level <= level)));
+    return sortGroups(this.servers.flatMap((server) => server.known(level).filter((group) => group.level <= level)));
   }
 
   /** Finds a group by its name, a path or a URL. */
@@ -107,7 +119,43 @@ export class Reader {
    * see the `error` of each server and group.
    */
   async check({ level = LEVELS.subscribed, signal }: { level?: number } & Cancellable = {}): Promise<void> {
+    this.#syncNewsrcs(true);
     await Promise.all(this.servers.map((server) => server.check(level, signal)));
+  }
+
+  /** Brings in a .newsrc, a .newsrc.eld, or the rules of Gnus, slrn or tin. Doing it again is safe. */
+  import(path: string, options: ImportOptions = {}): ImportReport {
+    const report = new Import(this.#context, this.#servers, options);
+    report.run(expandPath(path));
+    this.changed.emit();
+    return { done: report.done, skipped: report.skipped };
+  }
+
+  /** A news server's groups as the text of a .newsrc. By default it is the first one's. */
+  newsrc(name?: string): string {
+    const server = this.servers.find((each) =>
+      name ? each.name === name : /^(?:awaited:)?nntps?:/.test(each.address),
+    );
+    if (!server)
+      throw new TopiError("not-found", name ? `There is no server named ${name}` : "There is no news server");
+    return writeNewsrc(newsrcLines(server));
+  }
+
+  /** Puts the groups of each topic in an order. @internal */
+  sortGroups(compare: (a: Group, b: Group) => number): void {
+    this.#context.store.transaction(() => {
+      for (const group of this.groups({ level: LEVELS.living }).sort(compare)) group.moveTo(group.topic);
+    });
+  }
+
+  /** @internal */
+  get scoreFiles(): ScoreDirectory {
+    return this.#context.scoreFiles;
+  }
+
+  /** @internal */
+  forgetLessons(): void {
+    this.#context.store.lessons.forget();
   }
 
   /** Keeps groups current as mail arrives and other Topi processes write, until `close`. @internal */
@@ -124,21 +172,42 @@ export class Reader {
   }
 
   /** @internal */
-  configure({ servers = {}, scoring = [], settings }: ReaderConfig): void {
+  configure({
+    servers = {},
+    scoring = [],
+    sourceOf = (index) => `scoring[${index}]`,
+    identity,
+    settings,
+  }: ReaderConfig): void {
     this.#context.settings = resolveSettings(READER_SETTINGS, settings);
-    this.#context.rules = scoring;
+    this.#context.scoring = { entries: scoring, sourceOf, me: identity?.address };
     this.#servers.configure(servers);
     // A server with new options has a new backend, which the next round watches.
     this.watcher.stop();
+    this.#syncNewsrcs(false);
     this.reconfigured.emit();
     this.changed.emit();
   }
 
   /** Waits for flags to be written, and hangs up. */
   async close(): Promise<void> {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
     this.#stopWatching?.();
+    this.#syncNewsrcs(true);
     await this.#servers.close();
     this.#context.store.close();
+  }
+
+  #syncNewsrcs(write: boolean): void {
+    for (const server of this.servers) {
+      const { newsrc } = server.link.method;
+      try {
+        if (newsrc) syncNewsrc(this.#context, server, newsrc, write && !this.#context.readOnly);
+      } catch (error) {
+        this.#context.warn(asError(error));
+      }
+    }
   }
 
   #reload(): void {

@@ -1,3 +1,4 @@
+import { LOOKUPS } from "./interop/score-directory.ts";
 import { ConfigError } from "./support/schema.ts";
 
 /** A setting, declared once: validation, types and the reference page all come from this. */
@@ -24,6 +25,18 @@ export const READER_SETTINGS = {
     choices: SORTS,
     doc: "The order of threads, and of replies.",
   }),
+  scoreFileLookup: setting<(typeof LOOKUPS)[number]>({
+    default: "any",
+    choices: LOOKUPS,
+    doc: "Which names make a score file apply: those with `all` in them, those of parent groups, or just the group's own.",
+  }),
+  scoreExpiryDays: setting({
+    default: 7,
+    doc: "A temporary score entry is removed after this many days without a match.",
+  }),
+  decayScores: setting({ default: false, doc: "Shrink the scores of temporary entries each day, by 5% or by 3." }),
+  learnedScoring: setting({ default: false, doc: "Learn from what you read, tick and kill, and add a score for it." }),
+  learnedScoreLimit: setting({ default: 100, doc: "The most that learned scoring adds or takes away." }),
   showReadMail: setting({ default: true, doc: "Entering a mail group shows read mail too." }),
 };
 

@@ -4,13 +4,16 @@ import { atom, listOf, textOf } from "./client.ts";
 import { type Fetched, fetchListener, parseSet, search, store } from "./commands.ts";
 import type { Selected } from "./session.ts";
 
-/** The keywords are Gnus's, so that the two can share an account. */
+/** Where no keyword is standard it is Gnus's, so that the two can share an account. */
 export const FLAGS: Readonly<Record<MarkKind, string>> = {
   read: "\\Seen",
   ticked: "\\Flagged",
   replied: "\\Answered",
   dormant: "gnus-dormant",
   expirable: "gnus-expire",
+  saved: "gnus-save",
+  forwarded: "$Forwarded",
+  spam: "$Junk",
 };
 export const DELETED = "\\Deleted";
 const TRACKED = [...Object.values(FLAGS), DELETED];

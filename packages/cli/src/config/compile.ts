@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { dirname, extname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { abbreviatePath, codeOf, decodeTextFile, fileError, keyName, replaceFile, TopiError } from "@topi/core";
+import { abbreviatePath, codeOf, keyName, readTextFile, replaceFile, TopiError } from "@topi/core";
 import type { BuildFailure, Loader, Plugin } from "esbuild";
 
 /** A config and the files that it imports, as one module. */
@@ -17,14 +17,6 @@ export interface Compiled {
 /** Where a compiled config finds Topi, so that no node_modules need be near it. */
 export const API_KEY = "topi.api";
 
-export function readSource(path: string): string {
-  try {
-    return decodeTextFile(readFileSync(path));
-  } catch (error) {
-    throw fileError(error, "read", path);
-  }
-}
-
 /** `seen` gets each file that is read, also if the build fails. */
 export async function compile(path: string, api: readonly string[], seen: Set<string>): Promise<Compiled> {
   // esbuild goes by real paths, but a link to the config may be pointed elsewhere.
@@ -38,7 +30,7 @@ export async function compile(path: string, api: readonly string[], seen: Set<st
       }));
       build.onLoad({ filter: /^/, namespace: "file" }, ({ path: file }) => {
         seen.add(file);
-        const contents = readSource(file);
+        const contents = readTextFile(file);
         inputs[file] = keyName(contents);
         const loaders: Record<string, Loader> = { ".json": "json", ".txt": "text", ".js": "js", ".cjs": "js" };
         return { contents, loader: loaders[extname(file)] ?? "ts" };
@@ -80,7 +72,7 @@ export function isCurrent({ inputs, api }: Compiled, names: readonly string[]): 
 /** Empty for a file that cannot be read. */
 export function hashOf(path: string): string {
   try {
-    return keyName(readSource(path));
+    return keyName(readTextFile(path));
   } catch {
     return "";
   }

@@ -1,18 +1,9 @@
 import { existsSync } from "node:fs";
 import { SourceMap, type SourceMapping } from "node:module";
 import { dirname, join, resolve } from "node:path";
-import { abbreviatePath, ConfigError, expandPath, keyName, messageOf, TopiError } from "@topi/core";
+import { abbreviatePath, ConfigError, expandPath, keyName, messageOf, readTextFile, TopiError } from "@topi/core";
 import * as API from "./api.ts";
-import {
-  API_KEY,
-  type Compiled,
-  compile,
-  hashOf,
-  isCurrent,
-  readCompiled,
-  readSource,
-  writeCompiled,
-} from "./compile.ts";
+import { API_KEY, type Compiled, compile, hashOf, isCurrent, readCompiled, writeCompiled } from "./compile.ts";
 import { type Config, validateConfig } from "./config.ts";
 import { locate } from "./locate.ts";
 import { defaultPaths } from "./paths.ts";
@@ -38,6 +29,11 @@ export class ConfigFile {
     this.inputs.add(this.path);
   }
 
+  /** The score files are beside it. */
+  get scoreDirectory(): string {
+    return join(dirname(this.path), "scores");
+  }
+
   /** Changes when any of its files does. */
   get fingerprint(): string {
     return [...this.inputs].map(hashOf).join();
@@ -46,7 +42,7 @@ export class ConfigFile {
   /** `check` may throw a ConfigError of its own. */
   async load(check?: (config: Config) => unknown): Promise<Config> {
     if (!this.#required && !existsSync(this.path)) return {};
-    readSource(this.path);
+    readTextFile(this.path);
     const cached = readCompiled(this.#cachePath);
     const names = Object.keys(API);
     const compiled = cached && isCurrent(cached, names) ? cached : await compile(this.path, names, this.inputs);
@@ -61,10 +57,10 @@ export class ConfigFile {
     return cached && this.#evaluate(cached, check).catch(() => undefined);
   }
 
-  /** Gives an error about a value in the config its file and line. Others pass through. */
-  place<T>(error: T): T | TopiError {
-    if (!(error instanceof ConfigError) || !existsSync(this.path)) return error;
-    return errorAt(this.path, locate(readSource(this.path), error.path), error);
+  /** Where one of its scoring rules is written. */
+  sourceOf(index: number): string {
+    const line = existsSync(this.path) ? locate(readTextFile(this.path), ["scoring", index]) : 1;
+    return `${abbreviatePath(this.path)}:${line}`;
   }
 
   async #evaluate({ code, map }: Compiled, check?: (config: Config) => unknown): Promise<Config> {
@@ -85,7 +81,9 @@ export class ConfigFile {
       check?.(config);
       return config;
     } catch (error) {
-      throw this.place(error);
+      throw error instanceof ConfigError
+        ? errorAt(this.path, locate(readTextFile(this.path), error.path), error)
+        : error;
     }
   }
 
@@ -104,7 +102,7 @@ export class ConfigFile {
 /** A stack may point only at the start of the call or statement that holds the fault. */
 function refineLine(file: string, line: number, error: unknown): number {
   if (!existsSync(file)) return line;
-  const source = readSource(file);
+  const source = readTextFile(file);
   if (error instanceof ConfigError && line > 1) return locate(source, error.path.slice(1), line);
   const name = error instanceof ReferenceError ? /^(\S+) is not defined/.exec(error.message)?.[1] : undefined;
   const hasName = (text: string, i: number) => i >= line - 1 && text.split(/[^\w$]/).some((word) => word === name);

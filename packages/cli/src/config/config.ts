@@ -1,5 +1,13 @@
 import { isPassword, type Password } from "@topi/backends";
-import { options, type Rule, resolveSettings, type SelectMethod, validate, validateRules } from "@topi/core";
+import {
+  options,
+  type Policy,
+  type Rule,
+  resolveSettings,
+  type SelectMethod,
+  validate,
+  validateScoring,
+} from "@topi/core";
 import * as v from "valibot";
 import { SETTINGS, type Settings } from "./settings.ts";
 
@@ -16,7 +24,7 @@ export interface Config {
     readonly user?: string;
     readonly password?: Password;
   };
-  readonly scoring?: readonly Rule[];
+  readonly scoring?: readonly (Rule | Policy)[];
   /** For each mode, keys in Emacs's spelling and the commands that they run. Null unbinds. */
   readonly keys?: { readonly [Mode in ModeName]?: Readonly<Record<string, string | null>> };
   readonly settings?: Partial<Settings>;
@@ -67,6 +75,6 @@ const SCHEMA = options({
 export function validateConfig(value: unknown): asserts value is Config {
   validate(SCHEMA, value);
   const { scoring = [], settings } = value as Config;
-  validateRules(scoring);
+  validateScoring(scoring);
   resolveSettings(SETTINGS, settings);
 }

@@ -13,26 +13,30 @@ export interface OpenOptions extends Partial<ReaderOptions> {
 export async function openReader({ config, ...options }: OpenOptions = {}): Promise<Reader> {
   if (typeof config === "object") {
     validateConfig(config);
-    return makeReader(config, options);
+    return makeReader(config, undefined, options);
   }
   const file = new ConfigFile(config, options.cacheDirectory ?? defaultPaths().cacheDirectory);
-  const { warn = warnProcess } = options;
-  return makeReader(await file.load(), { ...options, warn: (problem) => warn(file.place(problem)) });
+  return makeReader(await file.load(), file, options);
 }
 
 /** @internal */
-export function makeReader(config: Config, options: Partial<ReaderOptions>): Reader {
+export function makeReader(config: Config, file: ConfigFile | undefined, options: Partial<ReaderOptions>): Reader {
   const paths = defaultPaths();
-  const { dataDirectory = paths.dataDirectory, cacheDirectory = paths.cacheDirectory, warn = warnProcess } = options;
-  return new Reader(withServers(config, warn), { ...options, dataDirectory, cacheDirectory, warn }, resolveSource);
+  const {
+    dataDirectory = paths.dataDirectory,
+    cacheDirectory = paths.cacheDirectory,
+    scoreDirectory = (file ?? new ConfigFile(undefined, cacheDirectory)).scoreDirectory,
+    warn = (problem) => process.emitWarning(problem.message),
+  } = options;
+  return new Reader(
+    complete(config, file, warn),
+    { ...options, dataDirectory, cacheDirectory, scoreDirectory, warn },
+    resolveSource,
+  );
 }
 
 /** Adds the tutorial, and what can be found if the config names no servers. @internal */
-export function withServers(config: Config, warn: (problem: Error) => void): ReaderConfig {
+export function complete(config: Config, file: ConfigFile | undefined, warn: (problem: Error) => void): ReaderConfig {
   const servers = config.servers ?? discoverServers((problem) => warn(asError(problem)));
-  return { ...config, servers: { ...servers, help: servers.help ?? help } };
-}
-
-function warnProcess(problem: Error): void {
-  process.emitWarning(problem.message);
+  return { ...config, servers: { ...servers, help: servers.help ?? help }, sourceOf: file?.sourceOf.bind(file) };
 }

@@ -33,6 +33,7 @@ export class Editor {
   #minibuffer: Minibuffer | undefined;
   /** Takes the next key sequence in place of running it. */
   #capture: ((reading: Reading) => void) | undefined;
+  #captureKey: ((key: string) => void) | undefined;
   #message: Line | undefined;
   #busy = false;
   #slow = false;
@@ -89,8 +90,25 @@ export class Editor {
     this.message(prompt, "prompt");
     return new Promise((resolve) => {
       this.#capture = resolve;
-      this.#pump();
+      queueMicrotask(() => this.#pump());
     });
+  }
+
+  /** Shows the choices, and reads the key of one. A capital is taken for its small letter, and comes back as typed. */
+  async choose(prompt: string, choices: Readonly<Record<string, string>>): Promise<string> {
+    const spans = Object.entries(choices).flatMap(([key, label]) => [
+      { text: `  ${key}`, face: "key" },
+      { text: `\u00a0${label}` },
+    ]);
+    this.#message = [{ text: prompt, face: "prompt" }, ...spans];
+    const key = await new Promise<string>((resolve) => {
+      this.#captureKey = resolve;
+      queueMicrotask(() => this.#pump());
+    });
+    if (Object.hasOwn(choices, key.toLowerCase())) return key;
+    throw key === "C-g" || key === "ESC"
+      ? new DOMException("Quit", "AbortError")
+      : new TopiError("usage", `${key} is none of the choices`);
   }
 
   /** Runs a command on the nearest buffer whose mode has it. */
@@ -162,6 +180,10 @@ export class Editor {
     return composeFrame(scene, this.display.width, this.display.height);
   }
 
+  get #isAsking(): boolean {
+    return Boolean(this.#minibuffer ?? this.#capture ?? this.#captureKey);
+  }
+
   #buffers(): Buffer[] {
     const buffers = [];
     for (let each: Buffer | undefined = this.windows.selected; each; each = each.fallback) buffers.push(each);
@@ -179,14 +201,14 @@ export class Editor {
 
   #receive(input: Input): void {
     if (this.#finished) return;
-    const isQuit = "key" in input && input.key === "C-g" && !this.#minibuffer && !this.#capture;
+    const isQuit = "key" in input && input.key === "C-g" && !this.#isAsking;
     if (isQuit && this.#slow) this.interrupt();
     else if (!("background" in input)) this.#typed.push(input);
     this.#pump();
   }
 
   #pump(): void {
-    while (!this.#busy || this.#minibuffer || this.#capture) {
+    while (!this.#busy || this.#isAsking) {
       const input = this.#typed.shift();
       if (!input) break;
       if ("key" in input) this.#press(input.key);
@@ -198,6 +220,11 @@ export class Editor {
 
   #press(key: string): void {
     const minibuffer = this.#minibuffer;
+    if (this.#captureKey && !minibuffer) {
+      this.#captureKey(key);
+      this.#captureKey = this.#message = undefined;
+      return;
+    }
     if (key === "C-g") this.#keys.reset();
     const reading = this.#keys.read(key, (keys) => this.keymaps.lookup(this.modes, keys));
     if (!reading) return;
@@ -231,7 +258,7 @@ export class Editor {
   async #await(result: Promise<unknown>): Promise<void> {
     this.#busy = true;
     const timer = setInterval(() => {
-      this.#slow = !this.#minibuffer && !this.#capture;
+      this.#slow = !this.#isAsking;
       if (this.#slow && this.#typed.some((input) => "key" in input && input.key === "C-g")) this.interrupt();
       this.redisplay();
     }, PATIENCE_MS);

@@ -5,7 +5,7 @@ import { TextBuffer } from "./text-buffer.ts";
 
 const KEY_COLUMNS = 18;
 
-class HelpBuffer extends TextBuffer {
+export class HelpBuffer extends TextBuffer {
   readonly mode = "help";
   readonly restore: () => void;
   readonly #title: string;
@@ -29,7 +29,7 @@ class HelpBuffer extends TextBuffer {
   }
 }
 
-function showHelp(editor: Editor, title: string, lines: readonly Line[]): HelpBuffer {
+export function showHelp(editor: Editor, title: string, lines: readonly Line[]): HelpBuffer {
   const buffer = new HelpBuffer(title, lines, editor.windows.save());
   editor.windows.only(buffer);
   return buffer;

@@ -21,6 +21,8 @@ export interface Display {
   draw(frame: Frame): void;
   repaint(): void;
   suspend(): void;
+  /** Gives the terminal to another program until `work` is done. */
+  lend<T>(work: () => Promise<T>): Promise<T>;
 }
 
 /** The real terminal. Once opened, it is restored however the process ends, short of SIGKILL. */
@@ -31,6 +33,7 @@ export class Terminal implements Display {
   readonly #decoder = new InputDecoder();
   #escapeTimer: NodeJS.Timeout | undefined;
   #active = false;
+  #lent = false;
   #mouse = false;
 
   get width(): number {
@@ -44,7 +47,11 @@ export class Terminal implements Display {
   open(): void {
     process.on("exit", () => this.close());
     for (const signal of ["SIGTERM", "SIGHUP", "SIGINT", "SIGQUIT"] as const) {
-      process.on(signal, () => process.exit(128 + constants.signals[signal]));
+      // From the keyboard, these are meant for the program that has the terminal.
+      process.on(
+        signal,
+        () => (this.#lent && /INT|QUIT/.test(signal)) || process.exit(128 + constants.signals[signal]),
+      );
     }
     process.on("SIGTSTP", this.suspend).on("SIGCONT", () => this.#enter());
     process.stdout.on("resize", () => this.repaint());
@@ -85,6 +92,17 @@ export class Terminal implements Display {
     this.#enter();
   };
 
+  async lend<T>(work: () => Promise<T>): Promise<T> {
+    this.close();
+    this.#lent = true;
+    try {
+      return await work();
+    } finally {
+      this.#lent = false;
+      this.#enter();
+    }
+  }
+
   close(): void {
     if (!this.#active) return;
     this.#active = false;
@@ -93,6 +111,7 @@ export class Terminal implements Display {
   }
 
   #enter(): void {
+    if (this.#lent) return;
     // Off first, or Node would take the terminal to be raw still after a shell has had it.
     process.stdin.setRawMode(false).setRawMode(true).resume();
     process.stdout.write((this.#active ? "" : ENTER) + (this.#mouse ? MOUSE_ON : ""));

@@ -1,7 +1,7 @@
 import { format } from "node:util";
 import { isAbort, type ReaderOptions, resolveSettings, TopiError } from "@topi/core";
 import type { ConfigFile } from "../config/config-file.ts";
-import { makeReader, withServers } from "../config/reader.ts";
+import { complete, makeReader } from "../config/reader.ts";
 import { SETTINGS } from "../config/settings.ts";
 import { Editor } from "../editor/editor.ts";
 import { GroupBuffer } from "../modes/group/buffer.ts";
@@ -22,7 +22,7 @@ export async function runUi(file: ConfigFile, options: Partial<ReaderOptions>, s
   let warn = (problem: Error): unknown => early.push(problem);
   const live = new LiveConfig(file);
   await live.start();
-  const reader = makeReader(live.config, {
+  const reader = makeReader(live.config, file, {
     ...options,
     warn: (problem) => warn(problem),
     ask: (prompt, { secret }) => editor.read({ prompt, secret }).catch(() => undefined),
@@ -31,7 +31,7 @@ export async function runUi(file: ConfigFile, options: Partial<ReaderOptions>, s
   const groups = new GroupBuffer(session);
   const terminal = new Terminal();
   const editor: Editor = new Editor(terminal, keymapsFor({}), groups);
-  warn = (problem) => editor.report(file.place(problem));
+  warn = (problem) => editor.report(problem);
 
   let background: "dark" | "light" | undefined;
   const applyConfig = () => {
@@ -51,7 +51,7 @@ export async function runUi(file: ConfigFile, options: Partial<ReaderOptions>, s
     if (live.problem) return;
     editor.message("Config loaded");
     editor.background(async (signal) => {
-      reader.configure(withServers(live.config, warn));
+      reader.configure(complete(live.config, file, warn));
       await reader.check({ signal });
     });
   });

@@ -1,4 +1,4 @@
-import { type Group, LEVELS, type Reader, type Server } from "@topi/core";
+import { type Group, isKind, LEVELS, type Reader, type Server } from "@topi/core";
 import { complain, type Output } from "./output.ts";
 import { JSON_FLAG, type Verb } from "./verb.ts";
 
@@ -26,7 +26,7 @@ export const groups: Verb = {
     for (const server of reader.servers) if (!server.link.method.remote) local = report(server, local);
     const remote = reader.servers.filter(({ link }) => link.method.remote);
     await Promise.all([local, ...remote.map((server) => report(server, local))]);
-    const own = reader.servers.filter(({ name }) => name !== "help");
+    const own = reader.servers.filter(({ name, error }) => name !== "help" && !isKind(error, "config"));
     return own.length > 0 && own.every(({ error }) => error) && !flags.all ? 1 : 0;
   },
 };
@@ -63,7 +63,7 @@ async function groupsOf(reader: Reader, source: string, all: boolean): Promise<G
 }
 
 async function printGroups(list: readonly Group[], out: Output, json: boolean): Promise<void> {
-  for (const { name, server, level, topic, unread, articles, marks, description, error } of list) {
+  for (const { name, server, level, topic, unread, articles, marks, description, score, error } of list) {
     const [unreadCount, total] = [unread.size, articles.size];
     if (json)
       await out.json({
@@ -75,6 +75,7 @@ async function printGroups(list: readonly Group[], out: Output, json: boolean): 
         marks,
         server,
         description,
+        score,
         error: error?.message ?? null,
       });
     else await out.line(`${String(unreadCount).padStart(7)} ${String(total).padStart(7)}  ${level}  ${name}`);

@@ -1,7 +1,7 @@
 import { lineText } from "@topi/core";
 import { summaryLine } from "../modes/summary/line.ts";
 import { numberFlag } from "./arguments.ts";
-import { JSON_FLAG, type Verb } from "./verb.ts";
+import { JSON_FLAG, SCORE_FLAG, type Verb } from "./verb.ts";
 
 const WIDTH = 100;
 
@@ -10,6 +10,7 @@ export const summary: Verb = {
   doc: "Print a group's articles, threaded and scored.",
   flags: {
     all: { doc: "Add read articles." },
+    score: SCORE_FLAG,
     limit: { value: "N", doc: "Print only the first N lines." },
     json: JSON_FLAG,
   },
@@ -17,7 +18,7 @@ export const summary: Verb = {
   async run({ operands: [source], flags, out, reader }) {
     const limit = numberFlag({ flags }, "limit", 0) ?? Infinity;
     const group = await (await reader()).group(source);
-    const lines = await group.summary({ all: flags.all === true });
+    const lines = await group.summary({ all: flags.all === true, scoreFile: flags.score?.toString() });
     const digits = String(group.articles.max ?? 0).length;
     for (let index = 0; index < Math.min(limit, lines.length); index++) {
       if (flags.json) await out.json(lines.line(index));

@@ -29,3 +29,4 @@ export interface Verb {
 }
 
 export const JSON_FLAG: Flag = { doc: "Print one JSON object a line." };
+export const SCORE_FLAG: Flag = { value: "FILE", doc: "Apply this Gnus score file too." };

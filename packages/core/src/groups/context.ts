@@ -1,7 +1,8 @@
 import type { Host } from "../backend.ts";
-import type { Rule } from "../scoring/rules.ts";
+import type { ScoreDirectory } from "../interop/score-directory.ts";
 import type { ReaderSettings } from "../settings.ts";
 import type { Store } from "../store/store.ts";
+import type { Scoring } from "../summary/rulebook.ts";
 import type { Emitter } from "../support/async.ts";
 import type { Neighbours } from "./neighbours.ts";
 import type { Topics } from "./topics.ts";
@@ -19,7 +20,8 @@ export interface Context {
   readonly warn: (problem: Error) => void;
   /** Anything that a group list shows. */
   readonly changed: Emitter;
-  rules: readonly Rule[];
+  readonly scoreFiles: ScoreDirectory;
+  scoring: Scoring;
   settings: ReaderSettings;
 }
 

@@ -11,9 +11,10 @@ import {
 } from "../marks/marks.ts";
 import { confirmUpdates, mergeMarks, unsentUpdates } from "../marks/merge.ts";
 import { Ranges } from "../marks/ranges.ts";
-import { Scorer } from "../scoring/scorer.ts";
+import type { SourcedRule } from "../scoring/rules.ts";
 import type { ReaderSettings } from "../settings.ts";
 import type { GroupRecord, GroupState } from "../store/group-record.ts";
+import type { Rulebook } from "../summary/rulebook.ts";
 import type { HeaderSource, SummarySource } from "../summary/source.ts";
 import { Summary, type SummaryOptions } from "../summary/summary.ts";
 import { abortable, Queue } from "../support/async.ts";
@@ -22,6 +23,7 @@ import { Contents } from "./contents.ts";
 import { type Cancellable, type Context, NEVER } from "./context.ts";
 import { checkLevel, LEVELS } from "./levels.ts";
 import type { Link } from "./link.ts";
+import { rulebookFor } from "./rulebook-for.ts";
 import { append, expire, move, remove, replace } from "./storing.ts";
 
 /** A newsgroup, mailbox or other source of articles. Its properties are as of the last `check`. */
@@ -64,7 +66,17 @@ export class Group implements SummarySource {
 
   /** 1 to 5 are subscribed, 6 and 7 unsubscribed, 8 is new on its server and 9 killed. */
   get level(): number {
-    return this.record.state.level ?? LEVELS.killed;
+    return this.record.level ?? LEVELS.killed;
+  }
+
+  /** Goes up by one with each visit in which something is read. Groups can be sorted by it. */
+  get score(): number {
+    return this.record.state.score;
+  }
+
+  /** Its own, over those of its topics. @internal */
+  get parameters(): Record<string, unknown> {
+    return { ...this.#context.topics.parameters(this.topic), ...JSON.parse(this.record.state.parameters) };
   }
 
   get topic(): string | null {
@@ -178,7 +190,7 @@ export class Group implements SummarySource {
   /** Checks the group, then threads and scores its articles. Changes no mark. */
   async summary(options: SummaryOptions = {}): Promise<Summary> {
     await this.check(options);
-    const summary = new Summary(this, options.all ? "all" : "unread");
+    const summary = new Summary(this, options.all ? "all" : "unread", options.scoreFile);
     await summary.load(options);
     return summary;
   }
@@ -252,8 +264,13 @@ export class Group implements SummarySource {
   }
 
   /** @internal */
-  scorer(): Scorer {
-    return new Scorer(this.#context.rules, this, this.#context.warn);
+  rulebook(more: readonly string[], passing: readonly SourcedRule[]): Rulebook {
+    return rulebookFor(this.#context, this, more, passing);
+  }
+
+  /** @internal */
+  visited(): void {
+    this.#update(({ score }) => ({ score: score + 1 }));
   }
 
   /** Resolves once the backend has been told of all marks so far. @internal */

@@ -25,6 +25,8 @@ export class Server {
   readonly link: Link;
   readonly #context: Context;
   readonly #groups = new Map<string, Group>();
+  /** Whether those include all the killed ones, which are read only when they are wanted. */
+  #hasKilled = false;
 
   /** @internal */
   constructor(context: Context, row: ServerRow, method: SelectMethod) {
@@ -54,6 +56,7 @@ export class Server {
       list = await this.#attempt((backend) => backend.groups(signal));
       if (link.cachesArticles) link.cache.writeList(list);
     }
+    this.known(LEVELS.killed);
     const groups = list.map((info) => Object.assign(this.group(info.name), { listed: info }));
     if (link.method.mail && this.origin !== "visited") this.#welcome(list, LEVELS.default);
     this.#context.changed.emit();
@@ -95,7 +98,11 @@ export class Server {
   }
 
   /** Those that have been stored or listed, with no I/O. @internal */
-  known(): Group[] {
+  known(level: number = LEVELS.zombie): Group[] {
+    if (level === LEVELS.killed && !this.#hasKilled) {
+      this.#hasKilled = true;
+      this.reload();
+    }
     return [...this.#groups.values()];
   }
 
@@ -105,7 +112,7 @@ export class Server {
   }
 
   /** The group of this name, which may not exist. @internal */
-  group(name: string, stored = false): Group {
+  group(name: string, stored = !this.#hasKilled): Group {
     const group =
       this.#groups.get(name) ?? new Group(this.#context, this.link, this.#context.store.group(this.id, name, stored));
     this.#groups.set(name, group);
@@ -137,7 +144,7 @@ export class Server {
       const groups = this.known().filter((group) => group.level <= level);
       const results = await Promise.allSettled(groups.map((group) => group.refresh(false, signal)));
       const faults = results.flatMap((result) => (result.status === "rejected" ? [result.reason] : []));
-      this.error = faults.find((fault) => isKind(fault, "network", "tls"));
+      this.error = faults.find((fault) => isKind(fault, "network", "tls", "config"));
     } catch (error) {
       if (!isAbort(error)) this.error = asError(error);
     } finally {
@@ -160,8 +167,8 @@ export class Server {
 
   /** Takes in what other processes stored. @internal */
   reload(): void {
-    for (const { name, revision } of this.#context.store.servers.groups(this.id)) {
-      this.group(name, true).record.sawRevision(revision);
+    for (const { name, revision, level } of this.#context.store.servers.groups(this.id, this.#hasKilled)) {
+      this.group(name, true).record.sawRevision(revision, level);
     }
   }
 
@@ -179,7 +186,7 @@ export class Server {
   }
 
   #welcome(list: readonly GroupInfo[], level: number): Group[] {
-    const undecided = list.map(({ name }) => this.group(name)).filter((group) => group.record.state.level === null);
+    const undecided = list.map(({ name }) => this.group(name)).filter((group) => group.record.level === null);
     if (undecided.length === 0) return [];
     this.#context.store.transaction(() => {
       for (const group of undecided) group.setLevel(level);

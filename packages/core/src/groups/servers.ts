@@ -1,9 +1,10 @@
 import type { SelectMethod } from "../backend.ts";
-import type { ServerRow } from "../store/server-table.ts";
+import { AWAITED, fits, type ServerRow } from "../store/server-table.ts";
 import { isKind, TopiError } from "../support/errors.ts";
 import type { Context } from "./context.ts";
 import type { Group } from "./group.ts";
 import { LEVELS } from "./levels.ts";
+import { placeholder } from "./placeholder.ts";
 import { Server } from "./server.ts";
 
 /** What a path or URL stands for. */
@@ -118,6 +119,30 @@ export class Servers {
     return groups;
   }
 
+  /** The config's server of this name, or else the first that fits what is known of its address. */
+  configuredAs({ name, address }: { name: string; address: string }): Server | undefined {
+    const configured = this.all.filter(({ origin }) => origin === "config");
+    const named = configured.find(
+      (server) => server.name === name && (address !== "nntp:" || fits(server.address, address)),
+    );
+    return named ?? configured.find((server) => fits(server.address, address));
+  }
+
+  /** The same, or else a stand-in that keeps imported groups until the config has their server. */
+  awaiting(wanted: { name: string; address: string }): Server {
+    const { servers } = this.#context.store;
+    const configured = this.configuredAs(wanted);
+    if (configured) return configured;
+    const address = AWAITED + wanted.address;
+    const row =
+      servers.all().find((each) => each.address === address && each.name === wanted.name) ??
+      servers.insert(wanted.name, address);
+    const server =
+      this.all.find(({ id }) => id === row.id) ?? new Server(this.#context, row, placeholder(row.name, address));
+    if (!this.#holds(server)) this.all.push(server);
+    return server;
+  }
+
   async close(): Promise<void> {
     await Promise.all([...this.all, ...this.#retired].map((server) => server.close()));
   }
@@ -145,7 +170,9 @@ export class Servers {
   /** Opens a stored server that the config does not have. */
   #restore(row: ServerRow | undefined): Server | undefined {
     if (!row || row.origin === "config" || this.#holds(row)) return undefined;
-    const method = this.#resolve(row.address)?.method;
+    const method = row.address.startsWith(AWAITED)
+      ? placeholder(row.name, row.address)
+      : this.#resolve(row.address)?.method;
     const server = method && this.#make(row, method);
     if (server) this.all.push(server);
     return server;

@@ -63,6 +63,32 @@ export class Topics {
     this.#edit(() => this.#store.topics.delete(this.#row(name)));
   }
 
+  /** A topic and those that it is inside, the outermost first. @internal */
+  ancestry(name: string | null): string[] {
+    return name === null ? [] : [...this.ancestry(this.nameOf(this.#row(name).parent)), name];
+  }
+
+  /** Its own, over those of the topics that it is inside. @internal */
+  parameters(name: string | null): Record<string, unknown> {
+    return Object.assign({}, ...this.ancestry(name).map((each) => JSON.parse(this.#row(each).parameters)));
+  }
+
+  /** Makes those of another reader's topics that are new here, parents first. Says whether any was. @internal */
+  adopt(topics: readonly (Omit<Topic, "depth"> & { parameters: object })[]): boolean {
+    const isNew = (name: string) => !this.#rows.some((row) => row.name === name) && !this.#store.note(`topic ${name}`);
+    let adopted = false;
+    for (const { name, parent, folded, parameters } of topics) {
+      if (!isNew(name)) continue;
+      const row = this.#store.topics.insert(name, this.#rows.find((each) => each.name === parent)?.id ?? null);
+      this.#store.topics.write({ ...row, folded: folded ? 1 : 0, parameters: JSON.stringify(parameters) });
+      // So that one that is deleted here does not come back.
+      this.#store.setNote(`topic ${name}`, "imported");
+      this.forget();
+      adopted = true;
+    }
+    return adopted;
+  }
+
   /** @internal */
   idOf(name: string | null): number | null {
     return name === null ? null : this.#row(name).id;

@@ -1,6 +1,6 @@
 import { Ranges } from "./ranges.ts";
 
-export const MARK_KINDS = ["read", "ticked", "dormant", "expirable", "replied"] as const;
+export const MARK_KINDS = ["read", "ticked", "dormant", "expirable", "replied", "forwarded", "saved", "spam"] as const;
 
 /** The marks that are stored. An article with none of read, ticked and dormant is unread. */
 export type MarkKind = (typeof MARK_KINDS)[number];
@@ -14,12 +14,15 @@ export interface MarkChange {
 
 /** Ticked and dormant leave `read` alone, as a flag does in a mail reader: it says nothing of having seen it. */
 export const MARK_CHANGES: Readonly<Record<Mark, MarkChange>> = {
-  unread: { add: [], remove: ["read", "ticked", "dormant", "expirable"] },
+  unread: { add: [], remove: ["read", "ticked", "dormant", "expirable", "spam"] },
   read: { add: ["read"], remove: ["ticked", "dormant", "expirable"] },
   ticked: { add: ["ticked"], remove: ["dormant", "expirable"] },
   dormant: { add: ["dormant"], remove: ["ticked", "expirable"] },
   expirable: { add: ["read", "expirable"], remove: ["ticked", "dormant"] },
   replied: { add: ["replied"], remove: [] },
+  forwarded: { add: ["forwarded"], remove: [] },
+  saved: { add: ["saved"], remove: [] },
+  spam: { add: ["read", "spam"], remove: ["ticked", "dormant"] },
 };
 
 /** What looking at an article does: a tick stays. */

@@ -1,91 +1,78 @@
 import { isPlain } from "../headers/decode.ts";
 import type { Pool } from "../overview/pool.ts";
 import { Automaton } from "./automaton.ts";
-import { requiredLiterals } from "./literals.ts";
+import { type Compiled, compilePattern, fold } from "./patterns.ts";
+import type { TextMatch } from "./rules.ts";
 
 const NO_HITS: readonly number[] = [];
 
-/** A string or regexp, and what to report when it matches. */
-export interface Pattern {
-  readonly pattern: string | RegExp;
-  readonly id: number;
-}
+/** Asked before a pattern's own test is run, with the pattern's id. False skips it. */
+export type Gate = (id: number) => boolean;
 
-interface Candidate {
-  readonly id: number;
-  /** Has the last word, if there is one. */
-  readonly regexp?: RegExp;
-}
-
-/** All the patterns for one header, compiled together. */
+/** All the patterns for one header, compiled together. Each is known by the id that it was added with. */
 export class Matcher {
-  readonly #automaton: Automaton;
-  readonly #byWord: Candidate[] = [];
+  readonly #gate: Gate;
+  readonly #words: Buffer[] = [];
+  readonly #byWord: (Compiled & { id: number })[] = [];
   /** Those that no literal can rule out. */
-  readonly #always: Candidate[] = [];
+  readonly #always: (Compiled & { id: number })[] = [];
+  #automaton: Automaton | undefined;
 
-  constructor(patterns: readonly Pattern[]) {
-    const words: Buffer[] = [];
-    for (const { pattern, id } of patterns) {
-      const isString = typeof pattern === "string";
-      const candidate = { id, regexp: isString ? undefined : stateless(pattern) };
-      const literals = isString ? [fold(pattern)] : requiredLiterals(pattern);
-      if (!literals?.[0]) this.#always.push(candidate);
-      else {
-        for (const literal of literals) {
-          words.push(Buffer.from(literal));
-          this.#byWord.push(candidate);
-        }
-      }
-    }
-    this.#automaton = new Automaton(words);
+  constructor(gate: Gate) {
+    this.#gate = gate;
   }
 
-  /** Returns a function from an entry of `pool` to the ids that match it. Each entry is searched once. */
+  add(match: TextMatch, id: number): void {
+    for (const pattern of [match].flat()) {
+      const candidate = { ...compilePattern(pattern), id };
+      if (candidate.literals.length === 0) this.#always.push(candidate);
+      for (const literal of candidate.literals) {
+        this.#words.push(Buffer.from(literal));
+        this.#byWord.push(candidate);
+      }
+    }
+  }
+
+  /** The ids that match. */
+  inText(text: string): readonly number[] {
+    const folded = Buffer.from(fold(text));
+    return this.#search(folded, 0, folded.length, () => text.normalize());
+  }
+
+  /** The same for the entries of a pool, each of which is searched once, and decoded only if it must be. */
   over(pool: Pool): (entry: number) => readonly number[] {
     const results = [NO_HITS, NO_HITS];
     const resultOf = new Uint32Array(pool.size);
-    const candidates: Candidate[] = [];
-    const found = (word: number) => {
-      if (!candidates.includes(this.#byWord[word])) candidates.push(this.#byWord[word]);
-    };
-
-    const search = (entry: number) => {
-      const heap = pool.heap.data;
-      const start = entry && pool.ends.data[entry - 1];
-      const end = pool.ends.data[entry];
-      let text: string | undefined;
-      candidates.length = 0;
-      if (isPlain(heap, start, end)) this.#automaton.search(heap, start, end, found);
-      else {
-        text = pool.text(entry).normalize();
-        const folded = Buffer.from(fold(text));
-        this.#automaton.search(folded, 0, folded.length, found);
-      }
-      if (candidates.length + this.#always.length === 0) return NO_HITS;
-      const hits: number[] = [];
-      for (const { id, regexp } of candidates.concat(this.#always)) {
-        if (regexp) text ??= pool.text(entry);
-        if (!regexp || regexp.test(text ?? "")) hits.push(id);
-      }
-      return hits;
-    };
-
     return (entry) => {
-      if (resultOf[entry] === 0) {
-        const hits = search(entry);
+      // The pool may have grown since.
+      if (!resultOf[entry]) {
+        const heap = pool.heap.data;
+        const start = entry && pool.ends.data[entry - 1];
+        const end = pool.ends.data[entry];
+        const hits = isPlain(heap, start, end)
+          ? this.#search(heap, start, end, () => pool.text(entry))
+          : this.inText(pool.text(entry));
         resultOf[entry] = hits.length ? results.push(hits) - 1 : 1;
+        return hits;
       }
       return results[resultOf[entry]];
     };
   }
-}
 
-/** With g or y, a regexp would carry its position from one article to the next. */
-export function stateless(regexp: RegExp): RegExp {
-  return regexp.global || regexp.sticky ? new RegExp(regexp, regexp.flags.replace(/[gy]/g, "")) : regexp;
-}
-
-function fold(text: string): string {
-  return text.normalize().toLowerCase().replaceAll("ς", "σ").replaceAll("ſ", "s");
+  #search(bytes: Uint8Array, start: number, end: number, decode: () => string): readonly number[] {
+    let found: Set<Compiled & { id: number }> | undefined;
+    this.#automaton ??= new Automaton(this.#words);
+    this.#automaton.search(bytes, start, end, (word) => {
+      found ??= new Set();
+      found.add(this.#byWord[word]);
+    });
+    if (!found && this.#always.length === 0) return NO_HITS;
+    const hits: number[] = [];
+    let text: string | undefined;
+    for (const { id, test } of [...(found ?? []), ...this.#always]) {
+      if (test) text ??= decode();
+      if (!test || (this.#gate(id) && test(text ?? ""))) hits.push(id);
+    }
+    return hits;
+  }
 }

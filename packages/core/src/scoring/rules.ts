@@ -1,20 +1,33 @@
-import * as v from "valibot";
-import { type Header, TEXT_FIELDS } from "../overview/overview.ts";
-import { ConfigError, options, validate } from "../support/schema.ts";
+import type { Header } from "../overview/overview.ts";
 
-/** A string is a case-blind substring. A list matches if any of its members does. */
-export type TextMatch = string | RegExp | readonly (string | RegExp)[];
+/** A string is a case-blind substring. The other kinds are case-blind too, unless they say otherwise. */
+export type TextPattern =
+  | string
+  | RegExp
+  | (({ substring: string } | { exact: string } | { word: string } | { fuzzy: string }) & { caseSensitive?: boolean });
+
+/** A list matches if any of its members does. */
+export type TextMatch = TextPattern | readonly TextPattern[];
 
 /** A number matches itself. Bounds are exclusive. */
 export type NumberMatch = number | { readonly above?: number; readonly below?: number };
 
-/** Adds `score` to each article that matches all of the rule's fields. */
-export interface Rule {
-  readonly score: number;
-  /** What messages call the rule. */
-  readonly name?: string;
-  /** Where it applies: names with `*` and `?`, or regexps, tried with and without the server's prefix. */
-  readonly groups?: string | RegExp | readonly (string | RegExp)[];
+/** Moments are dates or ISO 8601 strings. An article with no date matches none of these. */
+export interface DateMatch {
+  readonly before?: Date | string;
+  readonly after?: Date | string;
+  readonly at?: Date | string;
+  /** In days. */
+  readonly age?: { readonly above?: number; readonly below?: number };
+  /** Tried on the local time, written as 20260131T235900. */
+  readonly matches?: RegExp;
+}
+
+export type Names = string | RegExp | readonly (string | RegExp)[];
+type Judge<T> = (article: Header, group: { readonly name: string }) => T | Promise<T>;
+
+/** Holds for an article if all of its fields do. */
+export interface Condition {
   readonly from?: TextMatch;
   readonly subject?: TextMatch;
   readonly messageId?: TextMatch;
@@ -25,43 +38,92 @@ export interface Rule {
   readonly cc?: TextMatch;
   readonly lines?: NumberMatch;
   readonly chars?: NumberMatch;
-  /** Dates or ISO 8601 strings. An article with no date matches neither. */
-  readonly date?: { readonly before?: Date | string; readonly after?: Date | string };
-  /** Called only if the other fields match. */
-  readonly when?: (article: Header, group: { readonly name: string }) => boolean;
+  readonly date?: DateMatch;
+
+  /** Any headers, by name. Like the next four, it has an article fetched if the rest of the rule matches. */
+  readonly headers?: Readonly<Record<string, TextMatch>>;
+  /** The text as it is shown. */
+  readonly body?: TextMatch;
+  /** Undecoded: the head, the body, or both. */
+  readonly head?: TextMatch;
+  readonly rawBody?: TextMatch;
+  readonly raw?: TextMatch;
+
+  readonly all?: readonly Condition[];
+  readonly any?: readonly Condition[];
+  readonly not?: Condition;
+  readonly parent?: Condition;
+  readonly ancestor?: Condition;
+  /** The article's From, or that of one in its References. */
+  readonly followup?: TextMatch;
+  /** The Message-ID of an article that this one descends from. */
+  readonly thread?: TextMatch;
+  /** Whether it is from the identity's address. */
+  readonly mine?: boolean;
+  /** Whether the start of its thread is missing from the summary. */
+  readonly orphan?: boolean;
+  /** The group: names with `*` and `?`, or regexps, tried with and without the server's prefix. */
+  readonly groups?: Names;
+  /** Any of the topics that the group is in. */
+  readonly topics?: Names;
+  /** Called last. */
+  readonly when?: Judge<boolean>;
 }
 
-export const MATCHED_FIELDS = [...TEXT_FIELDS, "references"] as const;
-export type MatchedField = (typeof MATCHED_FIELDS)[number];
-
-const isPattern = (value: unknown) => typeof value === "string" || value instanceof RegExp;
-const patterns = v.optional(
-  v.custom(
-    (value) => [value].flat().every(isPattern),
-    (issue) => `must be a string, a regexp or a list of them, not ${issue.received}`,
-  ),
-);
-const bounds = options({ above: v.optional(v.number()), below: v.optional(v.number()) });
-const amount = v.optional(v.lazy((value) => (typeof value === "object" ? bounds : v.number())));
-const moment = v.optional(
-  v.custom(
-    (value) => (typeof value === "string" || value instanceof Date) && !Number.isNaN(new Date(value).getTime()),
-    (issue) => `must be a date such as "2026-01-31", not ${issue.received}`,
-  ),
-);
-
-const RULE = options({
-  score: v.pipe(v.number(), v.finite("must be a finite number")),
-  name: v.optional(v.string()),
-  groups: patterns,
-  ...Object.fromEntries(MATCHED_FIELDS.map((field) => [field, patterns])),
-  lines: amount,
-  chars: amount,
-  date: v.optional(options({ before: moment, after: moment })),
-  when: v.optional(v.function()),
-});
-
-export function validateRules(rules: unknown): asserts rules is readonly Rule[] {
-  if (!Array.isArray(rules)) throw new ConfigError(["scoring"], "must be a list of rules");
-  for (const [i, rule] of rules.entries()) validate(RULE, rule, ["scoring", i]);
+/** Adds `score` to each article that it holds for. */
+export interface Rule extends Condition {
+  readonly score: number | Judge<number>;
+  /** What messages and explanations call the rule. */
+  readonly name?: string;
+  /** It applies no longer after this. */
+  readonly expires?: Date | string;
+  /** The first such rule to match gives the whole score. */
+  readonly final?: boolean;
 }
+
+export const ADAPTED_MARKS = ["seen", "read", "ticked", "dormant", "expirable", "killed", "caughtUp", "spam"] as const;
+export const ADAPTED_FIELDS = [
+  "from",
+  "subject",
+  "words",
+  "messageId",
+  "references",
+  "xref",
+  "followup",
+  "thread",
+] as const;
+
+/** For each way of marking an article, the points that its author, its subject, each word of that and so on get. */
+export type AdaptiveTable = {
+  readonly [Mark in (typeof ADAPTED_MARKS)[number]]?: { readonly [Field in (typeof ADAPTED_FIELDS)[number]]?: number };
+};
+
+/** What is done with scores, in all groups or some. Later ones override earlier ones. */
+export interface Policy extends Pick<Condition, "groups" | "topics"> {
+  /** Unread articles below this are shown as read (Y), and become so on leaving. */
+  readonly markBelow?: number;
+  /** Articles below this are not listed. */
+  readonly expungeBelow?: number;
+  /** Threads whose scores add up to less than this are marked as read, and not listed. */
+  readonly threadBelow?: number;
+  /** Learn rules from marks: on whole headers, on the words of subjects, or both. */
+  readonly adapt?: "off" | "line" | "word" | "both";
+  readonly adaptBy?: AdaptiveTable;
+  /** The score files that rules from the keyboard, and adaptive ones, are written to. */
+  readonly homeFile?: string;
+  readonly adaptFile?: string;
+  readonly score?: undefined;
+}
+
+/** A rule, and where it was written. */
+export interface SourcedRule {
+  readonly rule: Rule;
+  /** Such as `all.SCORE:12`. */
+  readonly source: () => string;
+  /** As its author wrote it. */
+  readonly text?: string;
+}
+
+export const HEADER_FIELDS = ["messageId", "subject", "from", "to", "cc", "xref", "references"] as const;
+export const CONTENT_FIELDS = ["body", "head", "rawBody", "raw"] as const;
+export type HeaderField = (typeof HEADER_FIELDS)[number];

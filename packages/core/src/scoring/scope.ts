@@ -1,4 +1,4 @@
-import { stateless } from "./matcher.ts";
+import { stateless } from "./patterns.ts";
 
 /** A group as rules see it. */
 export interface Scope {

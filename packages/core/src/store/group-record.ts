@@ -13,6 +13,9 @@ export interface GroupState extends SharedMarks {
   readonly position: number;
   readonly description: string;
   readonly role: Role | null;
+  readonly score: number;
+  /** A JSON object. */
+  readonly parameters: string;
   /** As in GroupStatus. */
   readonly edition: string;
   /** The articles that the group held when last checked. */
@@ -28,6 +31,8 @@ interface Row {
   position: number;
   description: string;
   role: Role | null;
+  score: number;
+  parameters: string;
   edition: string;
   present: string;
   unsent: string;
@@ -39,6 +44,8 @@ const BLANK: GroupState = {
   position: 0,
   description: "",
   role: null,
+  score: 0,
+  parameters: "{}",
   edition: "",
   present: Ranges.empty,
   marks: NO_MARKS,
@@ -54,6 +61,7 @@ export class GroupRecord {
   #row: Pick<Row, "id" | "epoch" | "revision"> | undefined;
   /** Undefined until it is read, and again once it is out of date. */
   #state: GroupState | undefined;
+  #listedLevel: number | null | undefined;
 
   constructor(database: Database, serverId: number, name: string, stored: boolean) {
     this.#database = database;
@@ -67,16 +75,21 @@ export class GroupRecord {
     return this.#state;
   }
 
+  /** Known without reading the rest, which matters when there are thousands of groups. */
+  get level(): number | null {
+    return this.#state || this.#listedLevel === undefined ? this.state.level : this.#listedLevel;
+  }
+
   /** Names the group's caches, so that they are never paired with another state file's numbers. */
   get epoch(): string {
     return this.#row?.epoch ?? this.#lock(({ epoch }) => epoch);
   }
 
-  /** Says whether `revision` is news, and if so has the state read again. */
-  sawRevision(revision: number): boolean {
-    if (revision === this.#row?.revision) return false;
+  /** Has the state read again, if `revision` is news. */
+  sawRevision(revision: number, level?: number | null): void {
+    if (revision === this.#row?.revision) return;
     this.#state = undefined;
-    return true;
+    this.#listedLevel = level;
   }
 
   /** Applies `change` to the latest state, whichever process wrote it. Says whether anything changed. */
@@ -87,9 +100,9 @@ export class GroupRecord {
       const kinds = MARK_KINDS.filter(
         (kind) => !state.marks[kind].equals(old.marks[kind]) || !state.synced[kind].equals(old.synced[kind]),
       );
-      const plain = (["level", "topic", "position", "description", "role", "edition"] as const).filter(
-        (key) => state[key] !== old[key],
-      );
+      const plain = (
+        ["level", "topic", "position", "description", "role", "edition", "score", "parameters"] as const
+      ).filter((key) => state[key] !== old[key]);
       const sets = (["present", "unsent"] as const).filter((key) => !state[key].equals(old[key]));
       if (kinds.length + plain.length + sets.length === 0) return false;
 
@@ -118,7 +131,7 @@ export class GroupRecord {
     const database = this.#database;
     return database.transaction(() => {
       database.onRollback(() => {
-        this.#row = this.#state = undefined;
+        this.#row = this.#state = this.#listedLevel = undefined;
       });
       database.run("INSERT OR IGNORE INTO groups (server, name) VALUES (?, ?)", this.#serverId, this.name);
       const sql = "SELECT id, epoch, revision FROM groups WHERE server = ? AND name = ?";
@@ -137,7 +150,7 @@ export class GroupRecord {
       this.name,
     );
     if (!row) return BLANK;
-    const { id, epoch, revision, level, topic, position, description, role, edition } = row;
+    const { id, epoch, revision, level, topic, position, description, role, edition, score, parameters } = row;
     const marks = this.#database.all<{ kind: string; articles: string; synced: string }>(
       "SELECT kind, articles, synced FROM marks WHERE group_id = ?",
       id,
@@ -152,6 +165,8 @@ export class GroupRecord {
       description,
       role,
       edition,
+      score,
+      parameters,
       present: Ranges.parse(row.present),
       unsent: Ranges.parse(row.unsent),
       marks: column("articles"),

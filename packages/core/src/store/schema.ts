@@ -15,7 +15,8 @@ export const MIGRATIONS: readonly string[] = [
      name TEXT NOT NULL UNIQUE,
      parent INTEGER REFERENCES topics,
      position REAL NOT NULL,
-     folded INTEGER NOT NULL DEFAULT 0
+     folded INTEGER NOT NULL DEFAULT 0,
+     parameters TEXT NOT NULL DEFAULT '{}'
    );
    CREATE TABLE groups (
      id INTEGER PRIMARY KEY,
@@ -31,6 +32,8 @@ export const MIGRATIONS: readonly string[] = [
      unsent TEXT NOT NULL DEFAULT '',
      edition TEXT NOT NULL DEFAULT '',
      role TEXT,
+     score INTEGER NOT NULL DEFAULT 0,
+     parameters TEXT NOT NULL DEFAULT '{}',
      UNIQUE (server, name)
    );
    CREATE TABLE marks (
@@ -53,5 +56,9 @@ export const MIGRATIONS: readonly string[] = [
      key TEXT NOT NULL,
      value BLOB NOT NULL,
      UNIQUE (server, scope, key)
-   );`,
+   );
+   CREATE INDEX groups_by_position ON groups (position);
+   CREATE TABLE notes (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+   CREATE TABLE lessons (article TEXT PRIMARY KEY, weight REAL NOT NULL) WITHOUT ROWID;
+   CREATE TABLE features (feature TEXT PRIMARY KEY, liked REAL NOT NULL, disliked REAL NOT NULL) WITHOUT ROWID;`,
 ];

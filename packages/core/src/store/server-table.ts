@@ -3,6 +3,9 @@ import type { Database } from "./database.ts";
 /** How Topi came to know a server: from the config, from `add`, or by its being opened once as a SOURCE. */
 export type Origin = "config" | "added" | "visited";
 
+/** Before the address, as far as it is known, of a server that imported groups are waiting for. */
+export const AWAITED = "awaited:";
+
 export interface ServerRow {
   readonly id: number;
   readonly name: string;
@@ -48,6 +51,8 @@ export class ServerTable {
       match((row, name, address) => row.name === name && row.address === address);
       match((row, _, address) => row.address === address);
       match((row, name, address) => row.origin === "config" && row.name === name && sameScheme(row.address, address));
+      match((row, name) => row.address.startsWith(AWAITED) && row.name === name);
+      match((row, _, address) => row.address.startsWith(AWAITED) && fits(address, row.address.slice(AWAITED.length)));
 
       return wanted.map(({ name, address }, i) => {
         const row = found[i];
@@ -56,7 +61,13 @@ export class ServerTable {
         if (!row) return this.#insert(name, address, "config");
         const sql = "UPDATE servers SET name = ?, address = ?, origin = 'config' WHERE id = ?";
         this.#database.run(sql, name, address, row.id);
-        return { id: row.id, name, address, origin: "config", was: row.address === address ? undefined : row.address };
+        return {
+          id: row.id,
+          name,
+          address,
+          origin: "config",
+          was: row.address === address || row.address.startsWith(AWAITED) ? undefined : row.address,
+        };
       });
     });
   }
@@ -68,6 +79,10 @@ export class ServerTable {
       if (row?.origin === "config") this.setOrigin(row.id, "visited");
       return row ?? this.#insert(this.#freeName(name), address, "visited");
     });
+  }
+
+  insert(name: string, address: string): ServerRow {
+    return this.#insert(this.#freeName(name), address, "added");
   }
 
   setOrigin(id: number, origin: Origin): void {
@@ -84,8 +99,11 @@ export class ServerTable {
     this.#database.run("UPDATE servers SET listed_at = ? WHERE id = ?", time.getTime(), id);
   }
 
-  groups(id: number): { name: string; revision: number }[] {
-    return this.#database.all("SELECT name, revision FROM groups WHERE server = ? ORDER BY id", id);
+  /** Killed ones may be tens of thousands, and are seldom wanted. */
+  groups(id: number, killed = true): { name: string; revision: number; level: number | null }[] {
+    const sql =
+      "SELECT name, revision, level FROM groups WHERE server = ? AND (? OR level IS NOT 9 OR position > 0) ORDER BY id";
+    return this.#database.all(sql, id, Number(killed));
   }
 
   /** Any state under the new name belongs to a group that is gone, and is set aside. */
@@ -119,6 +137,12 @@ export class ServerTable {
     for (let suffix = 2; taken.has(name); suffix++) name = `${base}-${suffix}`;
     return name;
   }
+}
+
+/** Whether a server is the one that is known only in part: by its kind, and perhaps its host or its path. */
+export function fits(address: string, part: string): boolean {
+  const hostOf = (text: string) => (text.includes("://") && URL.canParse(text) ? new URL(text).hostname : text);
+  return sameScheme(address, part) && (part.endsWith(":") || hostOf(address) === hostOf(part));
 }
 
 function sameScheme(a: string, b: string): boolean {

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { Records } from "../backend.ts";
 import { Database } from "./database.ts";
 import { GroupRecord } from "./group-record.ts";
+import { LessonTable } from "./lesson-table.ts";
 import { recordsOf } from "./record-table.ts";
 import { ServerTable } from "./server-table.ts";
 import { TopicTable } from "./topic-table.ts";
@@ -10,6 +11,7 @@ import { TopicTable } from "./topic-table.ts";
 export class Store {
   readonly servers: ServerTable;
   readonly topics: TopicTable;
+  readonly lessons: LessonTable;
   readonly #database: Database;
   #dataVersion: number;
 
@@ -17,6 +19,7 @@ export class Store {
     this.#database = new Database(join(directory, "state.sqlite"));
     this.servers = new ServerTable(this.#database);
     this.topics = new TopicTable(this.#database);
+    this.lessons = new LessonTable(this.#database);
     this.#dataVersion = this.#database.dataVersion;
   }
 
@@ -26,6 +29,15 @@ export class Store {
 
   records(serverId: number): Records {
     return recordsOf(this.#database, serverId);
+  }
+
+  /** Small facts that belong to no server. */
+  note(key: string): string | undefined {
+    return this.#database.get<{ value: string }>("SELECT value FROM notes WHERE key = ?", key)?.value;
+  }
+
+  setNote(key: string, value: string): void {
+    this.#database.run("REPLACE INTO notes (key, value) VALUES (?, ?)", key, value);
   }
 
   transaction<T>(work: () => T): T {

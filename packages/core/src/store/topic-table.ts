@@ -7,6 +7,8 @@ export interface TopicRow {
   readonly parent: number | null;
   readonly position: number;
   readonly folded: 0 | 1;
+  /** A JSON object. */
+  readonly parameters: string;
 }
 
 export class TopicTable {
@@ -27,9 +29,9 @@ export class TopicTable {
     return this.#database.all<TopicRow>(sql, name, parent)[0];
   }
 
-  write({ id, name, parent, position, folded }: TopicRow): void {
-    const sql = "UPDATE topics SET name = ?, parent = ?, position = ?, folded = ? WHERE id = ?";
-    this.#database.run(sql, name, parent, position, folded, id);
+  write({ id, name, parent, position, folded, parameters }: TopicRow): void {
+    const sql = "UPDATE topics SET name = ?, parent = ?, position = ?, folded = ?, parameters = ? WHERE id = ?";
+    this.#database.run(sql, name, parent, position, folded, parameters, id);
   }
 
   /** What the topic held passes to its parent. */

@@ -6,6 +6,7 @@ export const LETTERS = {
   ticked: "!",
   dormant: "?",
   expirable: "E",
+  spam: "$",
   /** Read in this visit: by looking at it, by command, by killing, by catching up. */
   seen: "R",
   read: "r",

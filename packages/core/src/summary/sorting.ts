@@ -8,12 +8,12 @@ export function sortRows(
   overview: Overview,
   rows: Uint32Array,
   by: ReaderSettings["sort"],
-  scores: Float64Array,
+  scoreOf: (row: number) => number,
 ): Uint32Array {
   if (by === "number") return rows;
   const keys = {
     date: () => overview.date.view().map((time) => time || 0),
-    score: () => scores.map((score) => -score),
+    score: () => overview.number.view().map((_, row) => -scoreOf(row)),
     subject: () => rank(overview.subject, (text) => simplifySubject(text).base.toUpperCase()),
     author: () => rank(overview.from, (text) => authorName(text).toUpperCase()),
   }[by]();

@@ -2,8 +2,9 @@ import type { Article } from "../article/article.ts";
 import type { MarkChange, Marks } from "../marks/marks.ts";
 import type { Ranges } from "../marks/ranges.ts";
 import type { Overview } from "../overview/overview.ts";
-import type { Scorer } from "../scoring/scorer.ts";
+import type { SourcedRule } from "../scoring/rules.ts";
 import type { ReaderSettings } from "../settings.ts";
+import type { Rulebook } from "./rulebook.ts";
 
 export interface HeaderSource {
   readonly overview: Overview;
@@ -27,7 +28,9 @@ export interface SummarySource {
   /** @internal */
   openHeaders(): HeaderSource;
   /** @internal */
-  scorer(): Scorer;
+  rulebook(more: readonly string[], passing: readonly SourcedRule[]): Rulebook;
+  /** @internal */
+  visited(): void;
   /** @internal */
   changeMarks(change: MarkChange, articles: Ranges): void;
 }

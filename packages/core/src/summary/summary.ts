@@ -1,17 +1,23 @@
 import { SEEN } from "../marks/marks.ts";
 import { Ranges } from "../marks/ranges.ts";
 import { copyHeader, type Header } from "../overview/overview.ts";
-import type { Scorer } from "../scoring/scorer.ts";
-import { Emitter } from "../support/async.ts";
+import { ADAPTED_MARKS, type Policy, type SourcedRule } from "../scoring/rules.ts";
+import { Emitter, Queue } from "../support/async.ts";
 import { TopiError } from "../support/errors.ts";
+import { expandPath } from "../support/files.ts";
+import { readTextFile } from "../text/text-file.ts";
 import { type Threads, thread } from "../threading/threads.ts";
 import { CHANGES, LETTERS, type Marking } from "./letters.ts";
+import type { Rulebook } from "./rulebook.ts";
+import { type Reason, Scores } from "./scores.ts";
 import { sortRows } from "./sorting.ts";
 import type { HeaderSource, SummarySource } from "./source.ts";
 
 export interface SummaryOptions {
   /** Read articles too. */
   readonly all?: boolean;
+  /** A Gnus score file to apply, beside the rules that the group has anyway. */
+  readonly scoreFile?: string;
   readonly signal?: AbortSignal;
 }
 
@@ -30,6 +36,14 @@ export type Selection = "unread" | "all" | "usual";
 /** Against a server that claims billions of articles. */
 const MAX_ARTICLES = 20_000_000;
 
+/** How many articles a change of rules raised, lowered, and took off the list. */
+export type Rescored = Record<"up" | "down" | "hidden", number>;
+
+/** How many of the latest articles are loaded, read or not, for rules that look at ancestors. */
+const ANCESTORS = 10_000;
+/** How many articles of one mark a visit learns from. */
+const MAX_LESSONS = 2000;
+
 /** A group's articles, scored and threaded, as lines in display order. */
 export class Summary implements Iterable<SummaryLine> {
   /** @internal */
@@ -38,25 +52,35 @@ export class Summary implements Iterable<SummaryLine> {
   readonly arranged = new Emitter();
   /** @internal */
   threads: Threads;
+  /** Rules for this visit alone. @internal */
+  readonly passingRules: SourcedRule[] = [];
+  readonly #queue = new Queue();
   #headers: HeaderSource;
   #edition: string;
   #all: boolean;
   #selected = Ranges.empty;
-  #scorer: Scorer;
-  #scores = new Float64Array(0);
-  #scored = Ranges.empty;
+  /** Asked for by name, and so listed whatever they score. */
+  #referred = Ranges.empty;
+  /** Applies beside those that the group's name finds. */
+  #chosenFile: string | undefined;
+  #scores: Scores;
+  #isScored = false;
   /** The articles that score below the threshold, unless the user made them unread. */
   #low = Ranges.empty;
+  #hidden = Ranges.empty;
   #lineOfRow = new Int32Array(0);
   /** How each article was last marked during this visit. */
   readonly #visit = new Map<Marking, Ranges>();
 
   /** @internal */
-  constructor(group: SummarySource, selection: Selection) {
+  constructor(group: SummarySource, selection: Selection, scoreFile?: string) {
     this.group = group;
     this.#headers = group.openHeaders();
     this.#edition = group.edition;
-    this.#scorer = group.scorer();
+    this.#chosenFile = scoreFile && expandPath(scoreFile);
+    // One that was asked for must be there.
+    if (this.#chosenFile) readTextFile(this.#chosenFile);
+    this.#scores = this.#freshScores();
     this.#all = selection === "all" || (selection === "usual" && (group.showsRead || group.unread.size === 0));
     this.threads = thread(this.#headers.overview, new Uint32Array(0));
   }
@@ -90,7 +114,7 @@ export class Summary implements Iterable<SummaryLine> {
 
   /** @internal */
   get unreadCount(): number {
-    return this.group.unread.intersect(this.#selected).subtract(this.#low).size;
+    return this.group.unread.intersect(this.#selected).subtract(this.#low).subtract(this.#hidden).size;
   }
 
   /** Whether the group has articles that `load` would add, or has lost some that are shown. @internal */
@@ -105,74 +129,98 @@ export class Summary implements Iterable<SummaryLine> {
   async load(
     options: SummaryOptions & { also?: Ranges; progress?: (done: number, total: number) => void } = {},
   ): Promise<void> {
+    const { signal, progress, also = Ranges.empty } = options;
+    const { edition, articles } = this.group;
     this.#all ||= options.all === true;
-    const wanted = this.#wanted().union(options.also ?? Ranges.empty);
-    this.#selected = this.articles.union(wanted);
-    const { edition } = this.group;
-    const headers = edition === this.#edition ? this.#headers : this.group.openHeaders();
+    this.#referred = this.#referred.union(also);
+    this.#selected = this.articles.union(this.#wanted()).union(also);
+    if (edition !== this.#edition) [this.#headers, this.#edition] = [this.group.openHeaders(), edition];
+    const ancestors = this.rulebook.scorer.isRelational ? articles.last(ANCESTORS) : Ranges.empty;
     try {
-      await headers.load(this.#selected, options.signal, options.progress);
+      await this.#headers.load(this.#selected.union(ancestors), signal, progress);
     } finally {
-      if (headers !== this.#headers) this.#scored = Ranges.empty;
-      this.#headers = headers;
-      this.#edition = edition;
       this.#selected = this.articles;
-      this.arrange();
+      await this.arrange(signal);
     }
   }
 
   /** Scores and threads what has been loaded so far. @internal */
-  arrange(): void {
-    const { overview } = this.#headers;
-    const shown = this.articles.intersect(overview.numbers);
-    if (this.#scores.length < overview.size) {
-      const grown = new Float64Array(overview.size);
-      grown.set(this.#scores);
-      this.#scores = grown;
-    }
-    this.#scorer.score(overview, overview.rows(shown.subtract(this.#scored)), this.#scores);
-    this.#scored = this.#scored.union(shown);
-
-    const { markBelow, sort, gatherBySubject } = this.group.settings;
-    const threadsOf = (articles: Ranges) =>
-      thread(overview, sortRows(overview, overview.rows(articles), sort, this.#scores), gatherBySubject);
-    this.threads = threadsOf(shown);
-    const sleeping = this.#all ? Ranges.empty : this.#dormantWithoutFollowups();
-    if (sleeping.size) this.threads = threadsOf(shown.subtract(sleeping));
-    const { rows } = this.threads;
-    this.#lineOfRow = new Int32Array(overview.size).fill(-1);
-    for (let index = 0; index < rows.length; index++) this.#lineOfRow[rows[index]] = index;
-    this.#low = this.select((index) => this.score(index) < markBelow).subtract(
-      this.#visit.get("unread") ?? Ranges.empty,
-    );
-    this.arranged.emit();
+  arrange(signal?: AbortSignal, afresh = false): Promise<void> {
+    return this.#queue.run(async () => {
+      const scores = afresh || this.#scores.overview !== this.#headers.overview ? this.#freshScores() : this.#scores;
+      const loaded = this.articles.intersect(scores.overview.numbers);
+      let isComplete = false;
+      try {
+        await scores.update(loaded, signal, () => this.#show(scores, loaded, false));
+        isComplete = true;
+      } finally {
+        this.#show(scores, loaded, isComplete);
+      }
+    });
   }
 
   /** Applies the rules as they are now. @internal */
-  rescore(): void {
-    this.#scorer = this.group.scorer();
-    this.#scored = Ranges.empty;
-    this.arrange();
+  async rescore(signal?: AbortSignal): Promise<Rescored> {
+    const [before, hidden] = [this.#scores, this.#hidden];
+    await this.arrange(signal, true);
+    if (this.rulebook.scorer.isRelational) await this.load({ signal });
+    const after = this.#scores;
+    const rows = before.overview === after.overview ? after.overview.rows(this.articles) : new Uint32Array(0);
+    const moved = (sign: number) => rows.filter((row) => Math.sign(after.of(row) - before.of(row)) === sign).length;
+    return { up: moved(1), down: moved(-1), hidden: this.#hidden.subtract(hidden).size };
+  }
+
+  /** Each rule that gave an article points, also if it was expunged. */
+  async explain(number: number, { signal }: { signal?: AbortSignal } = {}): Promise<Reason[]> {
+    const row = this.articles.has(number) ? this.#scores.overview.rowOf(number) : undefined;
+    if (row === undefined)
+      throw new TopiError("not-found", `The summary of ${this.group.name} has no article ${number}`);
+    return this.#scores.explain(row, signal);
+  }
+
+  /** @internal */
+  unusedRules(): Omit<Reason, "score">[] {
+    return this.#scores.unused();
+  }
+
+  /** @internal */
+  get rulebook(): Rulebook {
+    return this.#scores.rulebook;
+  }
+
+  /** How many articles their scores keep off the list. @internal */
+  get hiddenCount(): number {
+    return this.#hidden.size;
+  }
+
+  /** The path of the score file that new entries go to. @internal */
+  get scoreFile(): string {
+    return this.#chosenFile ?? this.rulebook.homeFile;
+  }
+
+  /** @internal */
+  set scoreFile(path: string) {
+    this.#chosenFile = path;
   }
 
   /** @internal */
   header(index: number): Header {
-    return this.#headers.overview.header(this.threads.rows[index]);
+    return this.#scores.overview.header(this.threads.rows[index]);
   }
 
   /** @internal */
   number(index: number): number {
-    return this.#headers.overview.number.data[this.threads.rows[index]];
+    return this.#scores.overview.number.data[this.threads.rows[index]];
   }
 
   /** @internal */
   score(index: number): number {
-    return this.#scores[this.threads.rows[index]];
+    return this.#scores.of(this.threads.rows[index]);
   }
 
   /** An article's line, or -1. @internal */
   indexOf(number: number): number {
-    return this.#lineOfRow[this.#headers.overview.rowOf(number) ?? -1] ?? -1;
+    return this.#lineOfRow[this.#scores.overview.rowOf(number) ?? -1] ?? -1;
   }
 
   /** The number of an article whose headers are at hand, shown or not. @internal */
@@ -189,7 +237,7 @@ export class Summary implements Iterable<SummaryLine> {
   letter(index: number): string {
     const number = this.number(index);
     const { marks } = this.group;
-    const kept = (["ticked", "dormant", "expirable"] as const).find((kind) => marks[kind].has(number));
+    const kept = (["ticked", "dormant", "spam", "expirable"] as const).find((kind) => marks[kind].has(number));
     if (kept) return LETTERS[kept];
     if (!marks.read.has(number)) return this.#low.has(number) ? LETTERS.low : LETTERS.unread;
     const how = (["seen", "read", "killed", "caughtUp"] as const).find((each) => this.#visit.get(each)?.has(number));
@@ -216,6 +264,54 @@ export class Summary implements Iterable<SummaryLine> {
   leave(): void {
     const low = this.#low.intersect(this.group.unread);
     if (low.size) this.group.changeMarks(SEEN, low);
+    if (this.#visit.get("seen")?.size) this.group.visited();
+    const { overview } = this.#scores;
+    const marked = ADAPTED_MARKS.flatMap((mark) => {
+      const rows = overview.rows((this.#visit.get(mark) ?? Ranges.empty).last(MAX_LESSONS));
+      return Array.from(rows, (row) => ({ header: overview.header(row), mark }));
+    });
+    this.#visit.clear();
+    this.rulebook.conclude(marked, this.#isScored);
+  }
+
+  #freshScores(): Scores {
+    const more = this.#chosenFile ? [this.#chosenFile] : [];
+    return new Scores(this.group.rulebook(more, this.passingRules), this.#headers.overview);
+  }
+
+  /** Scores that are not complete hide nothing, and mark nothing. */
+  #show(scores: Scores, loaded: Ranges, isComplete: boolean): void {
+    const { overview, rulebook } = scores;
+    const { sort, gatherBySubject } = this.group.settings;
+    const threadsOf = (articles: Ranges) =>
+      thread(
+        overview,
+        sortRows(overview, overview.rows(articles), sort, (row) => scores.of(row)),
+        gatherBySubject,
+      );
+    const { markBelow, expungeBelow, threadBelow }: Policy = isComplete ? rulebook.policy : {};
+    const rows = overview.rows(loaded);
+    const unwanted = threadBelow === undefined ? Ranges.empty : scores.inThreadsBelow(threadsOf(loaded), threadBelow);
+    this.#scores = scores;
+    this.#isScored = isComplete;
+    this.#low = scores
+      .below(rows, markBelow)
+      .union(unwanted)
+      .subtract(this.#visit.get("unread") ?? Ranges.empty);
+    this.#hidden = scores
+      .below(rows, expungeBelow)
+      .union(unwanted)
+      .subtract(this.group.marks.ticked)
+      .subtract(this.#referred);
+
+    const shown = loaded.subtract(this.#hidden);
+    this.threads = threadsOf(shown);
+    const sleeping = this.#all ? Ranges.empty : this.#dormantWithoutFollowups();
+    if (sleeping.size) this.threads = threadsOf(shown.subtract(sleeping));
+    const listed = this.threads.rows;
+    this.#lineOfRow = new Int32Array(overview.size).fill(-1);
+    for (let index = 0; index < listed.length; index++) this.#lineOfRow[listed[index]] = index;
+    this.arranged.emit();
   }
 
   #wanted(): Ranges {

@@ -180,7 +180,7 @@ export function backendContract(start: () => Promise<Fixture> | Fixture): { name
 
 async function runClause(fixture: Fixture, clause: (bench: Bench) => Promise<void>): Promise<void> {
   const root = mkdtempSync(join(tmpdir(), "topi-contract-"));
-  const directories = { dataDirectory: join(root, "data"), cacheDirectory: join(root, "cache") };
+  const directories = { dataDirectory: join(root, "data"), cacheDirectory: join(root, "cache"), scoreDirectory: root };
   const start = () => new Reader({ servers: { server: fixture.method, ...fixture.others } }, directories);
   let reader = start();
   try {

@@ -23,10 +23,12 @@ type Entry = OutlineEntry | { readonly server: Server };
 export interface Listing {
   /** For the mode line. */
   readonly name: string;
+  /** The highest level that is listed. */
+  readonly level: number;
   test(group: Group): boolean;
 }
 
-const SUBSCRIBED: Listing = { name: "", test: (group) => group.level <= LEVELS.subscribed };
+const SUBSCRIBED: Listing = { name: "", level: LEVELS.subscribed, test: () => true };
 
 /** The groups, under their topics. */
 export class GroupBuffer extends Buffer implements Origin {
@@ -159,9 +161,10 @@ export class GroupBuffer extends Buffer implements Origin {
   #build(): { entries: Entry[]; longest: number } {
     if (this.#built) return this.#built;
     const { reader } = this.session;
+    const highest = [...this.#listed].reduce((most, { level }) => Math.max(most, level), this.#listing.level);
     const groups = reader
-      .groups({ level: LEVELS.killed })
-      .filter((group) => this.#listed.has(group) || this.#listing.test(group));
+      .groups({ level: highest })
+      .filter((group) => this.#listed.has(group) || (group.level <= this.#listing.level && this.#listing.test(group)));
     this.#listed.clear();
     for (const group of groups) this.#listed.add(group);
     const tree = this.#showsTopics

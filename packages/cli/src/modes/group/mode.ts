@@ -17,7 +17,7 @@ function listing(
   return {
     doc,
     keys,
-    run: ({ buffer, prefix = level }) => buffer.list({ name, test: (group) => group.level <= prefix && test(group) }),
+    run: ({ buffer, prefix = level }) => buffer.list({ name, level: prefix, test }),
   };
 }
 
@@ -77,13 +77,28 @@ export const groupMode: Mode<GroupBuffer> = {
       doc: "List every group of every server.",
       keys: ["A A"],
       run({ editor, buffer }) {
-        buffer.list({ name: "(active)", test: () => true });
+        buffer.list({ name: "(active)", level: LEVELS.killed, test: () => true });
         for (const server of buffer.session.reader.servers) editor.background((signal) => server.list({ signal }));
       },
     },
     ...subscribingCommands,
     ...folderCommands,
     ...topicCommands,
+    "group-sort-groups-by-score": {
+      doc: "Sort the groups by how often you read them.",
+      keys: ["G S v"],
+      run: ({ buffer }) => buffer.session.reader.sortGroups((a, b) => b.score - a.score),
+    },
+    "group-sort-groups-by-rank": {
+      doc: "Sort the groups by level, and then by score.",
+      keys: ["G S r"],
+      run: ({ buffer }) => buffer.session.reader.sortGroups((a, b) => a.level - b.level || b.score - a.score),
+    },
+    "group-score-flush-cache": {
+      doc: "Read all score files again when they are next needed.",
+      keys: ["W f"],
+      run: ({ buffer }) => buffer.session.reader.scoreFiles.forget(),
+    },
     "group-read-init-file": {
       doc: "Load the config again.",
       keys: ["r"],

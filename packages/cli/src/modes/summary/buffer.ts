@@ -1,5 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Article, count, type Group, isKind, type Line, Ranges, Summary, seekUnread, TopiError } from "@topi/core";
+import {
+  type Article,
+  count,
+  type Group,
+  isKind,
+  type Line,
+  Ranges,
+  type Rescored,
+  Summary,
+  seekUnread,
+  TopiError,
+} from "@topi/core";
 import { Buffer } from "../../editor/buffer.ts";
 import type { Editor } from "../../editor/editor.ts";
 import { ArticleBuffer } from "../article/buffer.ts";
@@ -8,6 +19,8 @@ import { summaryLine } from "./line.ts";
 
 /** A load that takes longer shows what it has so far, and goes on behind the keys. */
 const FIRST_SCREEN_MS = 500;
+/** How often score files are looked at for changes. */
+const SCORE_FILES_MS = 1000;
 const PROGRESS_MS = 200;
 
 /** What a summary is entered from, and left to. */
@@ -35,6 +48,7 @@ export class SummaryBuffer extends Buffer {
   /** The article that the cursor keeps to when lines come and go. Until the user acts, it is the first unread. */
   #anchor: number | undefined;
   #touched = false;
+  #rescorings = 0;
   /** The part of the load that is done, while there is one. */
   #progress: number | undefined;
 
@@ -47,12 +61,14 @@ export class SummaryBuffer extends Buffer {
     if (group.error) editor.report(group.error);
     const buffer = new SummaryBuffer(editor, origin, group, all);
     const { promise: started, resolve } = withResolvers();
+    const arranged = new Promise((settle) => buffer.summary.arranged.on(settle)).then(resolve);
     const loading = buffer.load({}, signal, resolve).catch((error) => {
       if (buffer.length === 0) throw error;
       editor.report(error);
     });
     await Promise.race([loading, Promise.all([started, sleep(FIRST_SCREEN_MS)])]);
-    if (buffer.#progress !== undefined) buffer.summary.arrange();
+    if (buffer.#progress !== undefined && buffer.length === 0)
+      await Promise.race([buffer.summary.arrange(signal), arranged]);
     buffer.#open();
     editor.background(() => loading);
     return buffer;
@@ -91,9 +107,10 @@ export class SummaryBuffer extends Buffer {
   }
 
   modeLine(): Line {
+    const { unreadCount, hiddenCount } = this.summary;
     const state =
       this.#progress === undefined
-        ? `${count(this.length, "article")}, ${this.summary.unreadCount} unread`
+        ? `${count(this.length, "article")}, ${unreadCount} unread${hiddenCount ? `, ${hiddenCount} hidden` : ""}`
         : `loading ${Math.floor(this.#progress * 100)}%`;
     return [{ text: this.group.name, face: "mode-line-name" }, { text: `  ${state}` }];
   }
@@ -148,23 +165,45 @@ export class SummaryBuffer extends Buffer {
     this.#editor.layOut();
   }
 
+  /** Says what a change of rules did. */
+  announce({ up, down, hidden }: Rescored, before = "Rescored"): void {
+    this.#editor.message(`${before}: ${up} up, ${down} down, ${hidden} hidden`);
+  }
+
   leave(): void {
     this.#leaving.abort();
     for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
-    this.summary.leave();
     this.origin.left?.(this.group);
+    try {
+      this.summary.leave();
+    } catch (error) {
+      // A score file that cannot be written must not keep anyone from leaving.
+      this.#editor.report(error);
+    }
   }
 
   #open(): void {
     const { reader } = this.origin.session;
+    const timer = setInterval(
+      () => this.#rescorings || !this.summary.rulebook.isStale || this.#rescore(),
+      SCORE_FILES_MS,
+    );
     this.#cleanUps.push(
       this.#editor.windows.save(),
       this.#editor.quitting.on(() => this.leave()),
       reader.watcher.hold(this.group),
       reader.changed.on(() => this.#refresh()),
-      reader.reconfigured.on(() => this.summary.rescore()),
+      reader.reconfigured.on(() => this.#rescore()),
+      () => clearInterval(timer),
     );
     this.#editor.windows.only(this);
+  }
+
+  #rescore(): void {
+    this.#rescorings++;
+    this.#editor.background(async (signal) => {
+      this.announce(await this.summary.rescore(signal).finally(() => this.#rescorings--));
+    });
   }
 
   /** Takes in new mail. */

@@ -41,6 +41,7 @@ export const markingCommands: Commands<SummaryBuffer> = {
   "summary-tick-article-backward": marking("ticked", -1, "Tick, and move up.", ["U"]),
   "summary-mark-as-dormant": marking("dormant", 1, "Mark as dormant: listed only when it has replies.", ["?"]),
   "summary-mark-as-expirable": marking("expirable", 1, "Mark as read and expirable.", ["E"]),
+  "summary-mark-as-spam": marking("spam", 1, "Mark as read and as spam.", ["$", "M-d"]),
   "summary-clear-mark-forward": marking("unread", 1, "Make unread, and move down.", ["M-u"]),
   "summary-kill-same-subject": {
     doc: "Mark all articles with this subject as read.",

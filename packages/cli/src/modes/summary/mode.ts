@@ -3,6 +3,7 @@ import type { SummaryBuffer } from "./buffer.ts";
 import { markingCommands } from "./marking.ts";
 import { readingCommands } from "./reading.ts";
 import { savingCommands } from "./saving.ts";
+import { scoringCommands } from "./scoring.ts";
 
 export const summaryMode: Mode<SummaryBuffer> = {
   name: "summary",
@@ -23,6 +24,7 @@ export const summaryMode: Mode<SummaryBuffer> = {
     ...readingCommands,
     ...markingCommands,
     ...savingCommands,
+    ...scoringCommands,
     "summary-rescan-group": {
       doc: "Look for new articles in this group.",
       keys: ["M-g"],

@@ -1,0 +1,32 @@
+import { TopiError } from "@topi/core";
+import { complain } from "./output.ts";
+import type { Verb } from "./verb.ts";
+
+const SERVER_FLAG = { value: "NAME", doc: "The server of a newsrc's groups, if not the first news server." };
+
+export const importVerb: Verb = {
+  operands: ["FILE"],
+  doc: "Bring in another reader's groups, marks or rules.",
+  flags: { "dry-run": { doc: "Say what would be done, and change nothing." }, server: SERVER_FLAG },
+
+  async run({ operands: [path], flags, out, reader }) {
+    const dryRun = flags["dry-run"] === true;
+    const { done, skipped } = (await reader()).import(path, { dryRun, server: flags.server?.toString() });
+    for (const line of done) await out.line(line);
+    if (dryRun) await out.line("This was a dry run: nothing was changed.");
+    await out.flush();
+    for (const line of skipped) complain(line);
+  },
+};
+
+export const exportVerb: Verb = {
+  operands: ["newsrc|opml"],
+  doc: "Print your newsgroups or your feeds, for another reader.",
+  flags: { server: SERVER_FLAG },
+
+  async run({ operands: [format], flags, out, reader }) {
+    if (format !== "newsrc")
+      throw new TopiError("usage", `"${format}" cannot be exported`, { hint: "Say newsrc or opml." });
+    for (const line of (await reader()).newsrc(flags.server?.toString()).split("\n").slice(0, -1)) await out.line(line);
+  },
+};

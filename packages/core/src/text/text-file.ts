@@ -1,0 +1,35 @@
+import { closeSync, fsyncSync, openSync, readFileSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
+import { dirname } from "node:path";
+import { fileError } from "../support/errors.ts";
+import { makePrivateDirectory, writeAll } from "../support/files.ts";
+import { decodeTextFile } from "./charset.ts";
+
+/** A file of the user's, however it was saved. */
+export function readTextFile(path: string): string {
+  try {
+    return decodeTextFile(readFileSync(path));
+  } catch (error) {
+    throw fileError(error, "read", path);
+  }
+}
+
+/** Replaces a file of the user's, whole or not at all, in UTF-8. A link to it and its mode stay. */
+export function writeTextFile(given: string, text: string): void {
+  try {
+    const old = statSync(given, { throwIfNoEntry: false });
+    const path = old ? realpathSync(given) : given;
+    const draft = `${path}.${process.pid}.tmp`;
+    makePrivateDirectory(dirname(path));
+    const fd = openSync(draft, "w", old?.mode ?? 0o600);
+    try {
+      writeAll(fd, [Buffer.from(text)]);
+      fsyncSync(fd);
+      renameSync(draft, path);
+    } finally {
+      closeSync(fd);
+      rmSync(draft, { force: true });
+    }
+  } catch (error) {
+    throw fileError(error, "write", given);
+  }
+}
