@@ -6,6 +6,8 @@ export interface Style {
   readonly background?: number;
   readonly bold?: boolean;
   readonly dim?: boolean;
+  readonly italic?: boolean;
+  readonly strike?: boolean;
   readonly underline?: boolean;
   readonly inverse?: boolean;
 }
@@ -20,12 +22,24 @@ export interface Frame {
 }
 
 const CSI = "\x1b[";
+const OSC = "\x1b]";
+const ST = "\x1b\\";
+/** A click hands the URL to the desktop, so foreign text may not name a file or an application. */
+const CLICKABLE = /^(?:https?|ftp|gopher|gemini|mailto|news|nntps?):/i;
+/** Terminals drop or cut longer ones. */
+const MAX_URL_LENGTH = 2000;
 
 /** Turns frames into the bytes that change only the rows that differ. All text passes `printable` here. */
 export class Screen {
   #theme: Theme = {};
   #sequences = new Map<string, string>();
   #shown: string[] = [];
+  readonly #hyperlinks: boolean;
+
+  /** The Linux console and hardware terminals print an OSC 8 that they do not know. */
+  constructor(term = process.env.TERM ?? "") {
+    this.#hyperlinks = !/^(?:linux|dumb|vt\d+|cons25)/.test(term);
+  }
 
   setTheme(theme: Theme): void {
     this.#theme = theme;
@@ -48,9 +62,13 @@ export class Screen {
   #drawRow(line: Line, fill: string, width: number): string {
     let output = "";
     let column = 0;
+    let link: string | undefined;
     for (const span of line) {
       const text = clip(printable(span.text), width - column);
       if (!text) continue;
+      const target = this.#hyperlinks ? clickable(span.link) : undefined;
+      if (target !== link) output += hyperlink(target);
+      link = target;
       output += this.#sequence(`${fill} ${span.face ?? ""}`);
       if (isNarrow(text)) {
         output += text;
@@ -64,6 +82,7 @@ export class Screen {
         if (columns > 0) output += isNarrow(cluster) ? cluster : `${cluster}${CSI}${column + 1}G`;
       }
     }
+    if (link) output += hyperlink(undefined);
     return fill ? output + this.#sequence(fill) + " ".repeat(width - column) : output;
   }
 
@@ -75,9 +94,28 @@ export class Screen {
     const style = merged.inverse ? { inverse: true, bold: merged.bold } : merged;
     const colour = (base: number, index?: number) =>
       index === undefined ? false : index < 8 ? base + index : `${base + 8};5;${index}`;
-    const flags = [style.bold && 1, style.dim && 2, style.underline && 4, style.inverse && 7];
+    const flags = [
+      style.bold && 1,
+      style.dim && 2,
+      style.italic && 3,
+      style.underline && 4,
+      style.inverse && 7,
+      style.strike && 9,
+    ];
     const sequence = `${CSI}${["0", ...flags, colour(30, style.color), colour(40, style.background)].filter(Boolean).join(";")}m`;
     this.#sequences.set(faces, sequence);
     return sequence;
   }
+}
+
+/** The URL in printable ASCII alone, so that nothing in it can end the sequence that carries it. */
+function clickable(url: string | undefined): string | undefined {
+  if (!url || !CLICKABLE.test(url)) return undefined;
+  const ascii = url.replace(/[^!-~]+/g, (text) => Buffer.from(text).toString("hex").replace(/../g, "%$&"));
+  return ascii.length <= MAX_URL_LENGTH ? ascii : undefined;
+}
+
+/** OSC 8: what follows is a link to `url`, or to nothing. */
+function hyperlink(url: string | undefined): string {
+  return `${OSC}8;;${url ?? ""}${ST}`;
 }

@@ -1,7 +1,8 @@
+import { lineText } from "../layout/line.ts";
 import { findLinks } from "../layout/links.ts";
 import { type Field, fieldValue } from "./head.ts";
 import { parseMessage } from "./mime.ts";
-import { describeAttachment, visibleFields } from "./render.ts";
+import { renderSection } from "./render.ts";
 import { savePart } from "./save.ts";
 import { type Body, type Part, readBody, type Section } from "./sections.ts";
 
@@ -18,6 +19,7 @@ export class Article {
 
   /** Whether it is a preview, which lacks the content of its attachments. @internal */
   readonly partial: boolean;
+  readonly #htmlLinks: readonly string[];
 
   /** @internal */
   static async parse(bytes: Uint8Array, number?: number, partial = false): Promise<Article> {
@@ -32,6 +34,7 @@ export class Article {
     this.parts = body.parts;
     this.sections = body.sections;
     this.partial = body.partial;
+    this.#htmlLinks = body.links.all;
   }
 
   get subject(): string {
@@ -46,15 +49,18 @@ export class Article {
   get text(): string {
     const texts = this.sections.map((section) => {
       if ("text" in section) return section.text;
-      if ("attachment" in section) return describeAttachment(section.attachment, section.number);
-      return visibleFields(section.fields).reduce((all, { name, value }) => `${all}${name}: ${value}\n`, "");
+      return renderSection(section, { width: Infinity, headers: "usual" }).map(lineText).join("\n");
     });
     return texts.map((text) => (text.endsWith("\n") || !text ? text : `${text}\n`)).join("\n");
   }
 
-  /** The URLs in the text, each once. */
+  /** Its URLs, each once. The numbered links come first, in their order. */
   get links(): string[] {
-    return [...new Set(findLinks(this.text).map(({ url }) => url))];
+    const others = this.sections.flatMap((section) => {
+      if ("text" in section) return findLinks(section.text).map(({ url }) => url);
+      return ("attachment" in section && section.attachment.url) || [];
+    });
+    return [...new Set([...this.#htmlLinks, ...others])];
   }
 
   /** The parts that are listed in the text, and not just shown as text. */

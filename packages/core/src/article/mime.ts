@@ -1,6 +1,7 @@
 import { buffer as collect } from "node:stream/consumers";
 import type { MimeNode, SplitterChunk } from "@zone-eu/mailsplit";
 import { recode } from "../headers/recode.ts";
+import { resolveLink } from "../layout/links.ts";
 import { asBuffer } from "../support/files.ts";
 import { type Field, fieldValue, readHead } from "./head.ts";
 
@@ -15,6 +16,10 @@ export interface Entity {
   readonly content: Buffer;
   /** The size that it claims was left out of it. */
   readonly omitted?: number;
+  /** What its relative links are relative to (RFC 2557). */
+  readonly base?: string;
+  /** Where the content of a message/external-body is (RFC 2017). */
+  readonly url?: string;
   readonly children: readonly Entity[];
 }
 
@@ -58,7 +63,11 @@ async function split(bytes: Buffer): Promise<Entity | undefined> {
   }
 
   const children = new Map<unknown, Entity[]>();
+  const bases = new Map<unknown, string | undefined>();
   for (const [node, chunks] of bodies) {
+    const field = (name: string) => (node.headers ? node.headers.getFirst(name) : "");
+    const outer = bases.get(node.parentNode);
+    bases.set(node, resolveLink(unfoldUrl(field("content-base") || field("content-location")), outer) ?? outer);
     const own: Entity[] = [];
     children.set(node, own);
     if (!children.has(node.parentNode)) children.set(node.parentNode, []);
@@ -69,11 +78,17 @@ async function split(bytes: Buffer): Promise<Entity | undefined> {
       charset: node.charset || undefined,
       flowed: node.flowed ? { delSp: node.delSp } : undefined,
       content: await collect(node.getDecoder().end(Buffer.concat(chunks))),
-      omitted: node.headers ? Number(node.headers.getFirst("x-topi-omitted")) : 0,
+      omitted: Number(field("x-topi-omitted")),
+      base: bases.get(node),
+      url: resolveLink(unfoldUrl(/;\s*url\s*=\s*("[^"]*")/i.exec(field("content-type"))?.[1] ?? "")),
       children: own,
     });
   }
   return children.get(false)?.[0];
+}
+
+function unfoldUrl(value: string): string {
+  return value.replace(/[\s"<>]/g, "");
 }
 
 function typeOf(node: MimeNode): string {

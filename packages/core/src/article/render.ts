@@ -1,4 +1,5 @@
-import type { Line } from "../layout/line.ts";
+import { layoutHtml } from "../layout/html/layout.ts";
+import type { Line, Span } from "../layout/line.ts";
 import { layoutText } from "../layout/plain-text.ts";
 import { wrap } from "../layout/wrap.ts";
 import { printable } from "../text/printable.ts";
@@ -18,24 +19,42 @@ export function renderArticle(
   { fields, sections }: { fields: readonly Field[]; sections: readonly Section[] },
   { width, headers }: RenderOptions,
 ): Line[] {
-  const blocks = [{ fields: headers === "none" ? [] : fields }, ...sections].map((section) => {
-    if ("text" in section) return layoutText(section.text, width);
-    if ("fields" in section)
-      return renderFields(headers === "all" ? section.fields : visibleFields(section.fields), width);
-    const text = printable(describeAttachment(section.attachment, section.number));
-    return wrap([{ text, face: "attachment" }], width);
-  });
+  const all = [{ fields: headers === "none" ? [] : fields }, ...sections];
+  const blocks = all.map((section) => renderSection(section, { width, headers }));
   return blocks.filter((block) => block.length).flatMap((block, index) => (index ? [[], ...block] : block));
 }
 
-export function visibleFields(fields: readonly Field[]): Field[] {
+export function renderSection(section: Section, { width, headers }: RenderOptions): Line[] {
+  if ("text" in section) return layoutText(section.text, width);
+  if ("html" in section) return layoutHtml(section.html, width);
+  if ("references" in section) return renderReferences(section.references, width);
+  if ("fields" in section)
+    return renderFields(headers === "all" ? section.fields : visibleFields(section.fields), width);
+  const { attachment, number } = section;
+  const lines = wrap([{ text: printable(describeAttachment(attachment, number)), face: "attachment" }], width);
+  return attachment.url ? [...lines, ...wrap([linkTo(attachment.url)], width)] : lines;
+}
+
+function visibleFields(fields: readonly Field[]): Field[] {
   return VISIBLE.flatMap((name) => fields.filter((field) => field.value && field.name.toLowerCase() === name));
 }
 
-export function describeAttachment({ type, filename, size }: Part, number: number): string {
+function describeAttachment({ type, filename, size, url }: Part, number: number): string {
   const amount =
     size < 1e3 ? `${size} B` : size < 1e6 ? `${Math.round(size / 1e3)} kB` : `${(size / 1e6).toFixed(1)} MB`;
-  return `[${number}. ${filename ? `${filename}, ` : ""}${type}, ${amount}]`;
+  return `[${number}. ${filename ? `${filename}, ` : ""}${type}${url && !size ? "" : `, ${amount}`}]`;
+}
+
+function renderReferences(urls: readonly string[], width: number): Line[] {
+  const indent = `[${urls.length}] `.length;
+  return urls.flatMap((url, index) => {
+    const label = { text: `[${index + 1}] `.padStart(indent), face: "link-number" };
+    return wrap([label, linkTo(url)], width, { text: " ".repeat(indent) });
+  });
+}
+
+function linkTo(url: string): Span {
+  return { text: printable(url), face: "link", link: url };
 }
 
 function renderFields(fields: readonly Field[], width: number): Line[] {

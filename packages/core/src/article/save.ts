@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { extname, join } from "node:path";
-import { codeOf, fileError } from "../support/errors.ts";
+import { codeOf, fileError, TopiError } from "../support/errors.ts";
 import type { Part } from "./sections.ts";
 
 const EXTENSIONS = new Map([
@@ -12,6 +12,7 @@ const EXTENSIONS = new Map([
 /** Writes a part into `directory` under a name that is free, and returns its path. */
 export function savePart(part: Part, directory: string): string {
   const name = safeName(part);
+  if (part.url) throw new TopiError("usage", `${name} is not in the article`, { hint: `Fetch it from ${part.url}` });
   const extension = extname(name);
   try {
     mkdirSync(directory, { recursive: true });

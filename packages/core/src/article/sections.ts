@@ -1,6 +1,9 @@
+import type { HtmlDocument } from "../layout/html/document.ts";
+import { declaredCharset, parseHtml } from "../layout/html/parse.ts";
+import { LinkList } from "../layout/links.ts";
 import { decodeText } from "../text/charset.ts";
 import { unflow } from "./flowed.ts";
-import type { Field } from "./head.ts";
+import { type Field, fieldValue, readHead } from "./head.ts";
 import { type Entity, parseMessage } from "./mime.ts";
 
 /** A leaf of an article's MIME tree, or a message inside it. */
@@ -10,11 +13,16 @@ export interface Part {
   readonly filename: string | null;
   readonly size: number;
   readonly content: Uint8Array;
+  /** Where it is, if the article only points at it, as with a feed's enclosure. Its content is then empty. */
+  readonly url?: string;
 }
 
 /** What is shown of an article, in order. */
 export type Section =
   | { readonly text: string }
+  | { readonly html: HtmlDocument }
+  /** The URLs of the numbered links. */
+  | { readonly references: readonly string[] }
   | { readonly fields: readonly Field[] }
   | { readonly attachment: Part; readonly number: number };
 
@@ -23,6 +31,8 @@ export interface Body {
   readonly partial: boolean;
   readonly parts: Part[];
   readonly sections: Section[];
+  /** Those of its HTML. */
+  readonly links: LinkList;
 }
 
 /** Messages nested deeper than this are attachments. */
@@ -31,8 +41,10 @@ const MAX_ATTACHED_TEXT = 100_000;
 const SHOWN_AS_TEXT = /^(?:text\/|message\/(?:delivery-status|disposition-notification)|application\/pgp$)/;
 
 export async function readBody(root: Entity, partial: boolean): Promise<Body> {
-  const body: Body = { partial, parts: [], sections: [] };
+  const body: Body = { partial, parts: [], sections: [], links: new LinkList() };
   await walk(root, body, true, 0);
+  const references = body.links.numbered;
+  if (references.length) body.sections.push({ references });
   return body;
 }
 
@@ -42,6 +54,11 @@ async function walk(entity: Entity, body: Body, shown: boolean, depth: number): 
     const chosen = type === "multipart/alternative" ? chooseAlternative(children) : undefined;
     for (const child of children) await walk(child, body, shown && (!chosen || child === chosen), depth);
     return;
+  }
+
+  if (type === "message/external-body" && entity.url) {
+    const attachment = externalPart(entity, entity.url);
+    return void body.sections.push({ attachment, number: body.parts.push(attachment) });
   }
 
   const omitted = body.partial ? entity.omitted : undefined;
@@ -57,7 +74,7 @@ async function walk(entity: Entity, body: Body, shown: boolean, depth: number): 
     const { fields, root } = await parseMessage(content);
     if (shown) body.sections.push({ fields });
     await walk(root, body, shown, depth + 1);
-  } else if (shown && isText) body.sections.push({ text: await textOf(entity) });
+  } else if (shown && isText) body.sections.push(await sectionOf(entity, body.links));
 }
 
 /** Plain text if it says anything, or else the sender's favourite among those that can be shown. */
@@ -70,15 +87,18 @@ function chooseAlternative(alternatives: readonly Entity[]): Entity | undefined 
   );
 }
 
-async function textOf({ type, content, charset, flowed }: Entity): Promise<string> {
-  const text = decodeText(content, charset).replace(/\r+\n?/g, "\n");
-  if (type === "text/html") return htmlToText(text);
-  return flowed ? unflow(text, flowed.delSp) : text;
+async function sectionOf({ type, content, charset, flowed, base }: Entity, links: LinkList): Promise<Section> {
+  const isHtml = type === "text/html";
+  const label = isHtml && /^(?:us-ascii)?$/i.test(charset ?? "") ? declaredCharset(content) : charset;
+  const text = decodeText(content, label).replace(/\r+\n?/g, "\n");
+  if (isHtml) return { html: await parseHtml(text, links, base) };
+  return { text: flowed ? unflow(text, flowed.delSp) : text };
 }
 
-async function htmlToText(html: string): Promise<string> {
-  const { simpleParser } = await import("mailparser");
-  const message = `Content-Type: text/html; charset=utf-8\n\n${html}`;
-  const parsed = await simpleParser(message, { skipTextToHtml: true, skipImageLinks: true }).catch(() => undefined);
-  return parsed?.text ?? html;
+/** The body of a message/external-body is the head of what it points at. */
+function externalPart({ content, filename }: Entity, url: string): Part {
+  const { fields } = readHead(content);
+  const type = /^[\w.+-]+\/[\w.+-]+/.exec(fieldValue(fields, "content-type") ?? "")?.[0] ?? "application/octet-stream";
+  const size = Number(/^\d+$/.exec(fieldValue(fields, "content-length") ?? "")?.[0] ?? 0);
+  return { type: type.toLowerCase(), filename, size, content: new Uint8Array(), url };
 }

@@ -19,13 +19,17 @@ export function layoutText(text: string, width: number): Line[] {
     const line = printable(expandTabs(raw));
     const quote = /^(?: {0,3}(?:[A-Z]{1,3}|\|)?>)+ ?/.exec(line.slice(0, 400))?.[0] ?? "";
     const depth = quote.split(">").length - 1;
-    const face = index >= signature ? "signature" : depth ? `quote-${((depth - 1) % QUOTE_FACES) + 1}` : undefined;
+    const face = index >= signature ? "signature" : depth ? quoteFace(depth) : undefined;
     const hanging = quote || (/^ */.exec(line)?.[0] ?? "");
     return wrap(linkify(line, face), width, { text: hanging, face });
   });
 }
 
-function expandTabs(line: string): string {
+export function quoteFace(depth: number): string {
+  return `quote-${((depth - 1) % QUOTE_FACES) + 1}`;
+}
+
+export function expandTabs(line: string): string {
   if (!line.includes("\t")) return line;
   let column = 0;
   return line.replace(/([^\t]*)(\t|$)/g, (_, before: string, tab: string) => {

@@ -15,7 +15,8 @@ export function wrap(line: Line, width: number, hanging: Span = { text: "" }): L
     let length = clip(ahead, room).length || clusters(ahead)[0].length;
     if (start + length < text.length) {
       const space = ahead.lastIndexOf(" ", length);
-      if (space > (rows.length ? 0 : indent.text.length)) length = space;
+      if (space > (rows.length ? 0 : indent.text.length))
+        length = ahead.slice(0, space).replace(/(?<! ) +$/, "").length || space;
     }
     const spans = take(start, start + length);
     rows.push(rows.length && indent.text ? [indent, ...spans] : spans);

@@ -1,0 +1,97 @@
+import { printable } from "../../text/printable.ts";
+import type { Line, Span } from "../line.ts";
+import { expandTabs } from "../plain-text.ts";
+import { type Block, GAP } from "./document.ts";
+
+export type Look = Omit<Span, "text">;
+
+/** Newsletters pad their previews with runs of spaces and invisible characters. */
+const PADDING = /[\s\u00ad\u200b\u200c]{3,}/g;
+
+/** Gathers running text into blocks, collapsing white space as a browser does. */
+export class Flow {
+  readonly #blocks: Block[] = [];
+  #line: Span[] = [];
+  #preformatted = false;
+  /** A space that is owed, should more text follow on this line. */
+  #space: Look | undefined;
+
+  /** `split` may give parts of the text other looks. */
+  write(raw: string, look: Look, split?: (text: string) => Line): void {
+    const collapsed = raw
+      .replaceAll("\u034f", "\u200b")
+      .replace(PADDING, (run) => (/\S/.test(run) && /\s/.test(run) ? " " : run))
+      .replace(/[ \t\n\r\f]+/g, " ");
+    const text = printable(collapsed.replace(/^ | $/g, "")).replaceAll("\u00a0", " ");
+    if (collapsed.startsWith(" ")) this.#space ??= look;
+    if (!text) return;
+    if (this.#space && this.#line.length) this.#line.push({ ...this.#space, text: " " });
+    for (const span of split?.(text) ?? [{ ...look, text }]) this.#line.push(span);
+    this.#space = collapsed.endsWith(" ") ? look : undefined;
+  }
+
+  writePreformatted(raw: string, look: Look, split?: (text: string) => Line): void {
+    raw.split("\n").forEach((row, index) => {
+      this.#preformatted = true;
+      if (index) this.breakLine();
+      const text = printable(expandTabs(row)).replaceAll("\u00a0", " ");
+      if (!text) return;
+      if (this.#space && this.#line.length) this.#line.push({ text: " " });
+      this.#space = undefined;
+      this.#preformatted = true;
+      for (const span of split?.(text) ?? [{ ...look, text }]) this.#line.push(span);
+    });
+  }
+
+  /** Sets what follows apart from what came before, as a space would. */
+  separate(): void {
+    this.#space ??= {};
+  }
+
+  /** Puts a span straight after the latest text, even if its block has ended. False if there is none. */
+  append(span: Span): boolean {
+    if (this.#line.some(({ text }) => text.trim())) return this.#line.push(span) > 0;
+    return appendTo(this.#blocks, span);
+  }
+
+  /** As `<br>` does: an empty line counts. */
+  breakLine(): void {
+    const line = this.#line;
+    while (line.at(-1)?.text.trim() === "") line.pop();
+    const last = line.pop();
+    if (last) line.push({ ...last, text: last.text.trimEnd() });
+    this.#blocks.push(last || this.#preformatted ? { kind: "text", line, preformatted: this.#preformatted } : GAP);
+    this.#line = [];
+    this.#preformatted = false;
+  }
+
+  endLine(): void {
+    if (this.#line.length) this.breakLine();
+    this.#preformatted = false;
+  }
+
+  add(blocks: readonly Block[]): void {
+    this.endLine();
+    for (const block of blocks) if (block !== GAP || this.#blocks.at(-1) !== GAP) this.#blocks.push(block);
+  }
+
+  finish(): Block[] {
+    this.endLine();
+    return this.#blocks;
+  }
+}
+
+function appendTo(blocks: readonly Block[], span: Span): boolean {
+  const block = blocks.findLast((each) => each.kind !== "gap" && each.kind !== "rule");
+  if (!block) return false;
+  if (block.kind === "table") return block.cells.findLast((cell) => appendTo(cell.blocks, span)) !== undefined;
+  if ("blocks" in block) return appendTo(block.blocks, span);
+  // The blocks are still being built, and nobody else has seen them.
+  return "line" in block && (block.line as Span[]).push(span) > 0;
+}
+
+/** Less the gaps at either end. */
+export function trimGaps(blocks: readonly Block[]): Block[] {
+  const isContent = (block: Block) => block !== GAP;
+  return blocks.slice(Math.max(0, blocks.findIndex(isContent)), blocks.findLastIndex(isContent) + 1);
+}

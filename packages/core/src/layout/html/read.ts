@@ -1,0 +1,245 @@
+import { printable } from "../../text/printable.ts";
+import { type LinkList, linkify, resolveLink } from "../links.ts";
+import { type Block, GAP, type HtmlDocument } from "./document.ts";
+import { Flow, type Look, trimGaps } from "./flow.ts";
+import { bulletAt, markersOf } from "./markers.ts";
+import { controlLabel, imageLabel } from "./stand-ins.ts";
+import { type Style, styleOf, Visibility } from "./styles.ts";
+import { arrangeTable } from "./tables.ts";
+import { attribute, contains, descendants, type Element, isElement, type Node, parseTree, textOf } from "./tree.ts";
+
+const words = (text: string) => text.split(" ");
+const PREFORMATTED = new Set(words("pre listing xmp plaintext textarea"));
+/** Blocks with a blank line around them, and those with none. */
+const PARAGRAPHS = new Set([...words("p h1 h2 h3 h4 h5 h6 dl figure fieldset article section"), ...PREFORMATTED]);
+const LINES = new Set(
+  words(
+    "div center address dt form header footer main nav aside details summary figcaption legend caption hgroup dialog search",
+  ),
+);
+const LISTS = new Set(words("ul ol menu dir"));
+const EMBEDDED = new Set(words("audio video iframe"));
+const FACES = new Map(
+  Object.entries({
+    heading: "h1 h2 h3 h4 h5 h6",
+    bold: "b strong dt summary caption legend mark",
+    italic: "i em cite dfn var figcaption",
+    underline: "u ins",
+    strike: "s del strike",
+    code: "code kbd samp tt",
+  }).flatMap(([face, tags]) => words(tags).map((tag) => [tag, face])),
+);
+const AROUND = new Map([
+  ["q", "“”"],
+  ["button", "[]"],
+  ["rt", "()"],
+  ["sup", "^"],
+]);
+
+/** What an element hands down to its children. */
+interface Context {
+  readonly flow: Flow;
+  readonly look: Look;
+  readonly preformatted: boolean;
+  readonly inTable: boolean;
+  readonly listDepth: number;
+}
+
+export function readHtml(source: string, links: LinkList, location?: string): HtmlDocument {
+  const root = parseTree(source);
+  const notable = descendants(root, ["base", "style", "title"]);
+  const all = (name: string) => notable.filter(({ tagName }) => tagName === name);
+  const href = all("base").flatMap((base) => attribute(base, "href") ?? [])[0];
+  const sheets = all("style").filter((style) => /^(?:all|screen|)$/i.test(attribute(style, "media") ?? ""));
+  const base = (href && resolveLink(href, location)) || location;
+  const reader = new TreeReader(links, base, new Visibility(sheets.map(textOf)));
+  const title = printable(all("title").map(textOf)[0] ?? "");
+  const context = { flow: new Flow(), look: {}, preformatted: false, inTable: false, listDepth: 0 };
+  return { title: title.replace(/\s+/g, " ").trim(), blocks: reader.blocksOf([root], context) };
+}
+
+class TreeReader {
+  readonly #links: LinkList;
+  readonly #base: string | undefined;
+  readonly #visibility: Visibility;
+  /** The text of the link that is being read. */
+  #label = "";
+
+  constructor(links: LinkList, base: string | undefined, visibility: Visibility) {
+    this.#links = links;
+    this.#base = base;
+    this.#visibility = visibility;
+  }
+
+  blocksOf(nodes: readonly Node[], outer: Context): Block[] {
+    const context = { ...outer, flow: new Flow() };
+    this.#read(nodes, context);
+    return context.flow.finish();
+  }
+
+  #read(nodes: readonly Node[], context: Context): void {
+    for (const node of nodes) {
+      if (!isElement(node)) this.#text(textOf(node), context);
+      else {
+        const style = styleOf(node);
+        if (!this.#visibility.isHidden(node, style)) this.#element(node, style, inherit(context, node, style));
+      }
+    }
+  }
+
+  #text(text: string, { flow, look, preformatted }: Context): void {
+    if (look.link) this.#label += text;
+    const split = look.link ? undefined : (plain: string) => this.#links.note(linkify(plain, look.face));
+    if (preformatted) flow.writePreformatted(text, look, split);
+    else flow.write(text, look, split);
+  }
+
+  #element(element: Element, style: Style, context: Context): void {
+    const { flow } = context;
+    const inner = () => trimGaps(this.blocksOf(element.childNodes, context));
+    const { tagName } = element;
+    if (tagName === "br") flow.breakLine();
+    else if (tagName === "a") this.#link(element, style, context);
+    else if (tagName === "img") this.#image(element, style, context);
+    else if (tagName === "table") this.#table(element, context);
+    else if (tagName === "hr") flow.add([{ kind: "rule" }]);
+    else if (tagName === "blockquote") flow.add([GAP, { kind: "quote", blocks: inner() }, GAP]);
+    else if (tagName === "dd") flow.add([{ kind: "item", marker: "    ", blocks: inner() }]);
+    else if (tagName === "li") flow.add([{ kind: "item", marker: bulletAt(context.listDepth), blocks: inner() }]);
+    else if (LISTS.has(tagName)) this.#list(element, context);
+    else if (EMBEDDED.has(tagName)) this.#embedded(element, style, context);
+    else if (tagName === "input" || tagName === "select") this.#text(controlLabel(element) ?? "", context);
+    else this.#container(element, style, context);
+  }
+
+  #container(element: Element, style: Style, context: Context): void {
+    const { tagName } = element;
+    const display = style.get("display");
+    // Outlook makes each line a paragraph without margins.
+    const isParagraph = PARAGRAPHS.has(tagName) && !/^Mso/.test(attribute(element, "class") ?? "");
+    const isBlock = display !== "inline" && (PARAGRAPHS.has(tagName) || LINES.has(tagName) || display === "block");
+    const [open = "", close = ""] = tagName === "sup" && !isExponent(element) ? "" : (AROUND.get(tagName) ?? "");
+    if (isBlock) context.flow.add(isParagraph ? [GAP] : []);
+    if (open) this.#text(open, context);
+    this.#read(element.childNodes, context);
+    if (close) this.#text(close, context);
+    if (isBlock) context.flow.add(isParagraph ? [GAP] : []);
+  }
+
+  #list(list: Element, context: Context): void {
+    const { flow, listDepth } = context;
+    const inner = { ...context, listDepth: listDepth + 1 };
+    const items = this.#children(list, "li");
+    const markers = markersOf(list, items, listDepth);
+    const around = listDepth ? [] : [GAP];
+    let index = 0;
+    flow.add(around);
+    for (const node of list.childNodes) {
+      const isItem = node === items[index];
+      const blocks = isItem ? this.#contentOf(items[index], inner) : this.blocksOf([node], inner);
+      // Editors put a sublist beside its item, not in it.
+      const marker = isItem ? markers[index++] : isElement(node) && LISTS.has(node.tagName) ? "  " : "";
+      if (blocks.length) flow.add([{ kind: "item", marker, blocks: trimGaps(blocks) }]);
+      if (blocks[0] === GAP && blocks.at(-1) === GAP) flow.add([GAP]);
+    }
+    flow.add(around);
+  }
+
+  #table(table: Element, context: Context): void {
+    const inner = { ...context, inTable: true, listDepth: 0 };
+    const caption = this.blocksOf(this.#children(table, "caption"), inner);
+    const sections = ["thead", "tbody", "tfoot"].flatMap((name) => this.#children(table, name));
+    const rows = sections.flatMap((section) =>
+      this.#children(section, "tr").map((row) => ({
+        section,
+        cells: this.#children(row, "td", "th").map((element) => ({ element, blocks: this.#contentOf(element, inner) })),
+      })),
+    );
+    const blocks = arrangeTable(table, rows);
+    context.flow.add(caption.length ? [GAP, ...caption, ...trimGaps(blocks), GAP] : blocks);
+  }
+
+  #link(anchor: Element, style: Style, context: Context): void {
+    const url = resolveLink(attribute(anchor, "href"), this.#base);
+    if (!url) {
+      this.#container(anchor, style, context);
+      return;
+    }
+    const inner = { ...context, look: { face: withFace(context.look.face, "link"), link: url } };
+    const outerLabel = context.look.link ? this.#label : "";
+    this.#label = "";
+    this.#container(anchor, style, inner);
+    if (!printable(this.#label).trim()) {
+      const name = attribute(anchor, "aria-label") || attribute(anchor, "title");
+      context.flow.separate();
+      this.#text(name || (contains(anchor, ["img", "svg"]) ? "image" : ""), inner);
+    }
+    const label = printable(this.#label).trim();
+    this.#label = outerLabel;
+    if (spellsOut(label, url)) this.#links.note([{ text: label, link: url }]);
+    else if (label) context.flow.append({ text: `[${this.#links.number(url)}]`, face: "link-number", link: url });
+  }
+
+  #image(image: Element, style: Style, context: Context): void {
+    const label = imageLabel(image, style, context.inTable);
+    const { flow, look } = context;
+    if (!label) return;
+    const isEmoji = !/[\p{L}\p{N}]/u.test(label);
+    if (!isEmoji) flow.separate();
+    if (look.link || isEmoji) this.#text(label, context);
+    else flow.write(`[${label}]`, { face: "image", link: resolveLink(attribute(image, "src"), this.#base) });
+    if (!isEmoji) flow.separate();
+  }
+
+  /** What a browser would play in place becomes a link. */
+  #embedded(element: Element, style: Style, { flow }: Context): void {
+    const source = [element, ...this.#children(element, "source")].flatMap((each) => attribute(each, "src") ?? [])[0];
+    const link = resolveLink(source, this.#base);
+    const label = imageLabel(element, style, false);
+    if (!link || (!label && element.tagName === "iframe")) return;
+    flow.separate();
+    flow.write(label && label !== "image" ? label : element.tagName.replace("iframe", "frame"), { face: "link", link });
+    flow.append({ text: `[${this.#links.number(link)}]`, face: "link-number", link });
+    flow.separate();
+  }
+
+  #contentOf(element: Element, context: Context): Block[] {
+    return this.blocksOf(element.childNodes, inherit(context, element, styleOf(element)));
+  }
+
+  #children(parent: Element, ...names: string[]): Element[] {
+    return parent.childNodes
+      .filter(isElement)
+      .filter((child) => names.includes(child.tagName) && !this.#visibility.isHidden(child));
+  }
+}
+
+function inherit(context: Context, element: Element, style: Style): Context {
+  const { tagName } = element;
+  const whiteSpace = style.get("white-space");
+  const preformatted = whiteSpace ? whiteSpace.startsWith("pre") : context.preformatted || PREFORMATTED.has(tagName);
+  const weight = style.get("font-weight");
+  const faces = [
+    FACES.get(tagName),
+    (weight ? /^(?:bold|[6-9]00)/.test(weight) : tagName === "th") && "bold",
+    style.get("font-style") === "italic" && "italic",
+    style.get("text-decoration")?.includes("line-through") && "strike",
+  ];
+  let { face } = context.look;
+  for (const each of faces) if (each) face = withFace(face, each);
+  return { ...context, preformatted, look: { ...context.look, face } };
+}
+
+function withFace(faces: string | undefined, face: string): string {
+  return !faces ? face : faces.split(" ").includes(face) ? faces : `${faces} ${face}`;
+}
+
+/** Unmarked, 10² would read as 102. Ordinals, signs and footnote links are clear as they are. */
+function isExponent({ childNodes }: Element): boolean {
+  return childNodes.length === 1 && !isElement(childNodes[0]) && /^[-−+]?(?:\d+|\p{L})$/u.test(textOf(childNodes[0]));
+}
+
+/** A link that shows its own address needs no number. */
+function spellsOut(label: string, url: string): boolean {
+  return resolveLink(label) === url || `mailto:${label}` === url;
+}
