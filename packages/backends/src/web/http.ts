@@ -1,0 +1,137 @@
+import { unescape as percentDecode } from "node:querystring";
+import { codeOf, messageOf, TopiError } from "@topi/core";
+import { type Dispatcher, EnvHttpProxyAgent, request } from "undici";
+import { describeFault } from "../net/socket.ts";
+import { ACCEPT_ENCODING, readBody } from "./body.ts";
+import { Slots } from "./slots.ts";
+import { isWebUrl, withoutLogin } from "./url.ts";
+
+export interface HttpOptions {
+  /** Milliseconds of silence after which a server counts as dead. */
+  readonly timeout: number;
+  readonly maxBytes?: number;
+}
+
+export interface HttpRequest {
+  readonly headers?: Readonly<Record<string, string | undefined>>;
+  readonly signal: AbortSignal;
+}
+
+export interface HttpResponse {
+  readonly status: number;
+  /** Where the redirects ended. */
+  readonly url: string;
+  /** Where to ask next time: as far as the redirects were permanent. */
+  readonly permanentUrl: string;
+  readonly body: Buffer;
+  header(name: string): string | undefined;
+}
+
+const PER_HOST = 4;
+const IN_ALL = 24;
+const MAX_REDIRECTS = 10;
+const MAX_BYTES = 50e6;
+/** A server that drips is given this many timeouts in all. */
+const PATIENCE = 10;
+const REDIRECTS = [301, 302, 303, 307, 308];
+const PERMANENT = [301, 308];
+
+/** GET over HTTP and HTTPS, through the proxies that the environment names. Any status is a response, not an error. */
+export class HttpClient {
+  readonly #options: HttpOptions;
+  readonly #all = new Slots(IN_ALL);
+  readonly #hosts = new Map<string, Slots>();
+  #agent: Dispatcher | undefined;
+  #closed = false;
+
+  constructor(options: HttpOptions) {
+    this.#options = options;
+  }
+
+  /** A login in the URL is sent to that origin alone. */
+  async get(address: string, { headers, signal }: HttpRequest): Promise<HttpResponse> {
+    const { origin, username, password } = new URL(address);
+    const login = Buffer.from(percentDecode(`${username}:${password}`)).toString("base64");
+    let url = new URL(withoutLogin(address));
+    let permanentUrl = url.href;
+    for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
+      const authorization = username && url.origin === origin ? `Basic ${login}` : undefined;
+      const response = await this.#inTurn(url, { ...headers, authorization }, signal);
+      const location = REDIRECTS.includes(response.status) && response.header("location");
+      if (!location) return { ...response, url: url.href, permanentUrl };
+      // Header values come as Latin-1, but a raw Location is UTF-8.
+      const next = URL.parse(Buffer.from(location, "latin1").toString(), url.href)?.href ?? "";
+      if (!isWebUrl(next)) throw new TopiError("protocol", `${url} redirects to what is no web address: ${location}`);
+      if (PERMANENT.includes(response.status) && permanentUrl === url.href) permanentUrl = withoutLogin(next);
+      url = new URL(withoutLogin(next));
+    }
+    throw new TopiError("protocol", `${withoutLogin(address)} redirects more than ${MAX_REDIRECTS} times`);
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.#agent?.destroy();
+  }
+
+  #inTurn(url: URL, headers: HttpRequest["headers"], signal: AbortSignal) {
+    const host = this.#hosts.get(url.host) ?? new Slots(PER_HOST);
+    this.#hosts.set(url.host, host);
+    return host.run(() => this.#all.run(() => this.#exchange(url, headers, signal), signal), signal);
+  }
+
+  async #exchange(url: URL, headers: HttpRequest["headers"], signal: AbortSignal) {
+    const { timeout, maxBytes = MAX_BYTES } = this.#options;
+    const deadline = AbortSignal.timeout(timeout * PATIENCE);
+    if (!this.#closed) this.#agent ??= makeAgent(timeout);
+    try {
+      if (this.#closed) throw new Error("closed");
+      const response = await request(url, {
+        dispatcher: this.#agent,
+        headers: { "user-agent": "Topi", "accept-encoding": ACCEPT_ENCODING, ...headers },
+        signal: AbortSignal.any([signal, deadline]),
+      });
+      const header = (name: string) => [response.headers[name] ?? []].flat()[0] as string | undefined;
+      const body = await readBody(response.body, header("content-encoding") ?? "", maxBytes);
+      return { status: response.statusCode, header, body };
+    } catch (cause) {
+      signal.throwIfAborted();
+      if (this.#closed) throw new DOMException("The reader is closed", "AbortError");
+      if (deadline.aborted) throw new TopiError("network", `Cannot fetch ${url}: it takes too long`);
+      throw fault(url, cause, timeout);
+    }
+  }
+}
+
+function makeAgent(timeout: number): Dispatcher {
+  const proxy = (name: string) => {
+    const value = process.env[name] || process.env[name.toUpperCase()] || "";
+    const url = !value || value.includes("://") ? value : `http://${value}`;
+    if (url && !isWebUrl(url)) throw new TopiError("config", `${name} must be an http:// or https:// URL`);
+    return url;
+  };
+  return new EnvHttpProxyAgent({
+    httpProxy: proxy("http_proxy"),
+    httpsProxy: proxy("https_proxy"),
+    // Most proxies refuse a tunnel to port 80.
+    proxyTunnel: false,
+    connect: { timeout },
+    headersTimeout: timeout,
+    bodyTimeout: timeout,
+  });
+}
+
+function fault(url: URL, cause: unknown, timeout: number): TopiError {
+  const code = codeOf(cause) ?? "";
+  if (/CERT|SIGNATURE/.test(code)) {
+    const hint = "If you trust it, name its authority's certificate in NODE_EXTRA_CA_CERTS.";
+    return new TopiError("tls", `The certificate of ${url.host} is not trusted: ${messageOf(cause)}`, { hint, cause });
+  }
+  if (code.startsWith("ERR_SSL"))
+    return new TopiError("tls", `Cannot start TLS with ${url.host}: it does not speak TLS there`, { cause });
+  const why = code.endsWith("_TIMEOUT")
+    ? `no answer in ${timeout / 1000} s`
+    : code === "UND_ERR_SOCKET"
+      ? "the server hung up"
+      : describeFault(cause);
+  return new TopiError("network", `Cannot fetch ${url}: ${why}`, { cause });
+}
