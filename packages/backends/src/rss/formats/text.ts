@@ -16,7 +16,7 @@ export function readText(element: XmlElement | undefined, strict: boolean): Text
   const mode = element.attribute("mode");
   const isXhtml = /xhtml/.test(type) || mode === "xml" || name.endsWith("body");
   if (isXhtml && mode !== "escaped" && mode !== "base64" && (element.children.length || !element.inner.includes("<![")))
-    return { type: "html", value: xhtmlAsHtml(element), base, isBaseStated };
+    return { type: "html", value: xhtmlAsHtml(type === "xhtml" ? unwrap(element) : element), base, isBaseStated };
 
   // RFC 4287 §4.1.3.3: what is neither text nor XML is in Base64.
   const isBase64 = mode === "base64" || /^(?!text\/)\w+\/(?!.*xml$)/.test(type);
@@ -26,11 +26,15 @@ export function readText(element: XmlElement | undefined, strict: boolean): Text
   return { type: isHtml && !isPlain ? "html" : "text", value, base, isBaseStated };
 }
 
-/** Less its wrapping div, and with what an HTML parser would misread (prefixes, CDATA, `<a/>`) written its way. */
-function xhtmlAsHtml(element: XmlElement): string {
+/** The div around Atom 1.0's XHTML is no part of it. */
+function unwrap(element: XmlElement): XmlElement {
   const [only, second] = element.children;
-  const isWrapped = !second && only?.name.endsWith("div") && /^<.*div\s*>$/is.test(element.inner.trim());
-  return (isWrapped ? only : element).inner
+  return !second && only?.name.endsWith("div") && /^<.*div\s*>$/is.test(element.inner.trim()) ? only : element;
+}
+
+/** Writes what an HTML parser would misread (prefixes, CDATA, `<a/>`) its way. */
+function xhtmlAsHtml({ inner }: XmlElement): string {
+  return inner
     .replace(/<!\[CDATA\[(.*?)(?:\]\]>|$)/gs, (_, text: string) => escapeXml(text))
     .replace(/(<\/?)[\w.-]+:(?=\w)/g, "$1")
     .replace(/<(\w+)(\s[^<>]*)?\/>/g, (tag, name: string, rest = "") =>

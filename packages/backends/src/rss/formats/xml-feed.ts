@@ -7,6 +7,14 @@ import type { XmlElement } from "./xml.ts";
 const ROOTS = ["rss", "feed", "rdf:rdf", "channel"];
 const AUTHORS = ["author", "dc:creator", "dc:author", "managingeditor", "itunes:author"];
 const SUMMARIES = ["summary", "description", "subtitle", "tagline", "dc:description", "itunes:summary"];
+/** The elements that are links: of what kind, and in which attribute. */
+const LINKS = new Map([
+  ["link", { rel: "alternate", address: "href" }],
+  ["comments", { rel: "replies", address: "href" }],
+  ["content", { rel: "related", address: "src" }],
+  ["enclosure", { rel: "enclosure", address: "url" }],
+  ["media:content", { rel: "enclosure", address: "url" }],
+]);
 
 /** Undefined if the document is no feed. */
 export function readXmlFeed(document: XmlElement): Feed | undefined {
@@ -62,26 +70,23 @@ function readMetadata(element: XmlElement, isAtom: boolean): Metadata {
 }
 
 function readLinks(parent: XmlElement): Link[] {
-  const links = (elements: XmlElement[], rel: string, address: string) =>
-    elements.flatMap((element): Link[] => {
-      const text = /^(?:link|comments)$/.test(element.name) ? element.text : "";
-      const href = element.url(address) ?? (text && resolve(text, element.base));
-      const [type, title] = [element.attribute("type"), element.attribute("title")];
-      const length = readLength(element.attribute("length") ?? element.attribute("filesize"));
-      return href ? [{ rel: element.attribute("rel") ?? rel, href, type, title, length }] : [];
-    });
-  const own = [
-    ...links(parent.all("link"), "alternate", "href"),
-    ...links(parent.all("enclosure"), "enclosure", "url"),
-    ...links(parent.all("comments"), "replies", "href"),
-    ...links(parent.all("content"), "related", "src"),
-  ];
+  const own = parent.children.filter(({ name }) => name !== "media:content").flatMap(readLink);
   if (own.some(({ rel }) => rel === "enclosure")) return own;
   // Media RSS also lists each picture of the text, and avatars.
-  const media = [parent, ...parent.all("media:group")].flatMap((each) => each.all("media:content"));
-  const isPlayed = (each: XmlElement) =>
-    /^(?:audio|video)/.test(each.attribute("type") ?? each.attribute("medium") ?? "");
-  return [...own, ...links(media.filter(isPlayed), "enclosure", "url")];
+  const played = [parent, ...parent.all("media:group")]
+    .flatMap((each) => each.all("media:content"))
+    .filter((each) => /^(?:audio|video)/.test(each.attribute("type") ?? each.attribute("medium") ?? ""));
+  return [...own, ...played.flatMap(readLink)];
+}
+
+function readLink(element: XmlElement): Link[] {
+  const kind = LINKS.get(element.name);
+  if (!kind) return [];
+  const text = kind.address === "href" ? element.text : "";
+  const href = element.url(kind.address) ?? (text && resolve(text, element.base));
+  const [rel = kind.rel, type, title] = ["rel", "type", "title"].map((name) => element.attribute(name));
+  const length = readLength(element.attribute("length") ?? element.attribute("filesize"));
+  return href ? [{ rel, href, type, title, length }] : [];
 }
 
 function readAuthor(element: XmlElement): Person[] {
