@@ -107,6 +107,7 @@ describe("items as messages", () => {
     ],
     ["unclosed tags", "<item><title>b</title><description>x<br>y</b></description><item><title>a</title>", ["a", "b"]],
     ["a document cut short", "<item><title>a</title></item><item><title><![CDATA[b", ["a"]],
+    ["a tag that never ends", `<item><title>a</title><x${" ".repeat(1e6)}</item>`, ["a"]],
     ["deep nesting", `<item><title>a</title>${"<x>".repeat(50_000)}</item>`, ["a"]],
   ])("almost-XML: %s", async (_, items, subjects) => {
     const web = await site({

@@ -13,7 +13,7 @@ const MARKUP = /<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)|<[!?][^<>]*>?|<(\/?)(
 /** A quote ends a value only if the tag could go on from there, since writers forget to escape them. */
 const ATTRIBUTE =
   /\s*([^\s=<>/]+)(?:\s*=\s*(?:"([^<]{0,2000}?)"(?=\s*(?:\/?>|[\w:.-]+\s*=))|"([^"]*)"|'([^']*)'|([^\s<>]*)))?/y;
-const TAG_END = /\s*(\/?)\s*>/y;
+const TAG_END = /\s*(\/\s*)?>/y;
 
 /** The tags of XML, almost-XML or HTML. A `<` that starts none is text. */
 export function* scanTags(source: string): Generator<Tag> {
