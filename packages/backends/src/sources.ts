@@ -1,12 +1,12 @@
 import { realpathSync, type Stats, statSync } from "node:fs";
 import { basename } from "node:path";
 import { expandPath, fileError, type SelectMethod, type Source, TopiError } from "@topi/core";
-import { statOrNothing } from "./files/tree.ts";
+import { readStart, statOrNothing } from "./files/tree.ts";
 import { maildir } from "./maildir/method.ts";
 import { findMaildirs } from "./maildir/tree.ts";
 import { mbox } from "./mbox/method.ts";
 import { findMboxes } from "./mbox/tree.ts";
-import { looksLikeMbox, readStart } from "./mbox/unpack.ts";
+import { looksLikeMbox } from "./mbox/unpack.ts";
 import { nntp, parseNntpUrl } from "./nntp/method.ts";
 
 /** How far down a directory is searched to tell what it is. */

@@ -2,6 +2,7 @@
 export { Article } from "./article/article.ts";
 export type { Field } from "./article/head.ts";
 export { fieldValue, readHead } from "./article/head.ts";
+export { type Entity, parseMessage } from "./article/mime.ts";
 export { renderArticle } from "./article/render.ts";
 export type { Part } from "./article/sections.ts";
 export type {
@@ -30,6 +31,7 @@ export { parseDate } from "./headers/date.ts";
 export { decodeField } from "./headers/decode.ts";
 export { readNumber } from "./headers/fields.ts";
 export { authorName, baseSubject } from "./headers/names.ts";
+export { recode } from "./headers/recode.ts";
 export { FieldSpans } from "./headers/spans.ts";
 export { DEFAULT_SCORE } from "./interop/score-entries.ts";
 export * from "./layout/index.ts";

@@ -1,6 +1,6 @@
-import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
+import { closeSync, type Dirent, openSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { join, relative, sep } from "node:path";
-import { codeOf, expandPath, fileError, options, validate } from "@topi/core";
+import { codeOf, expandPath, fileError, options, readAll, validate } from "@topi/core";
 import * as v from "valibot";
 
 export interface PathOptions {
@@ -49,6 +49,17 @@ export function* walk(root: string, enter: (directory: Entry) => boolean, maxDep
     }
   }
   yield* visit(root, []);
+}
+
+/** The first bytes of a file, to tell what it is. @internal */
+export function readStart(path: string, length = 4096): Buffer {
+  const fd = openSync(path, "r");
+  try {
+    const start = Buffer.allocUnsafe(length);
+    return start.subarray(0, readAll(fd, start, 0));
+  } finally {
+    closeSync(fd);
+  }
 }
 
 /** @internal */

@@ -1,4 +1,4 @@
-import { closeSync, existsSync, fstatSync, mkdirSync, openSync, readFileSync, readSync, renameSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, statSync, unlinkSync } from "node:fs";
 import { join } from "node:path";
 import {
   codeOf,
@@ -7,31 +7,33 @@ import {
   type Head,
   type Host,
   isKind,
+  type MarkKind,
   type MarkUpdate,
-  messageOf,
   Ranges,
   slices,
   TopiError,
 } from "@topi/core";
+import { syncDirectory, unless } from "../files/durable.ts";
+import { readFileStart, readHeads } from "../files/heads.ts";
+import { forStoring } from "../files/message.ts";
+import { keysOfNames, Numbering } from "../files/numbering.ts";
+import { deliver, flagsForMove, moveInto } from "./delivery.ts";
 import { listMessages, type MessageFile } from "./listing.ts";
-import { FLAGS, flagsOf, withFlags } from "./names.ts";
+import { FLAGS, flagsOf, keyOf, withFlags } from "./names.ts";
 import { isMaildir } from "./tree.ts";
 
-const BATCH_BYTES = 1 << 21;
-/** Of a longer message only this much is read for the overview, and its lines are estimated. */
-const MAX_FOR_HEADERS = 1 << 18;
 const LETTERS: Readonly<Record<string, string>> = FLAGS;
 
 /** One maildir folder. Other programs may rename its files at any moment. */
 export class Folder {
   readonly path: string;
-  readonly #group: string;
+  readonly #numbering: Numbering;
   readonly #host: Host;
   #files: Map<number, MessageFile> | undefined;
 
   constructor(path: string, group: string, host: Host) {
     this.path = path;
-    this.#group = group;
+    this.#numbering = new Numbering(host, group);
     this.#host = host;
   }
 
@@ -43,22 +45,14 @@ export class Folder {
       for (const { letter, numbers } of flagged) if (flags.includes(letter)) numbers.push(number);
     }
     const marks = Object.fromEntries(flagged.map(({ kind, numbers }) => [kind, Ranges.of(numbers)]));
-    return { articles: Ranges.of(files.keys()), marks };
+    return { articles: Ranges.of(files.keys()), marks, edition: this.#numbering.edition };
   }
 
   async *headers(wanted: Ranges, signal: AbortSignal): AsyncIterable<Head[]> {
-    const numbers = [...(this.#files ?? this.#list()).keys()].filter((number) => wanted.has(number));
-    const memory = Buffer.allocUnsafe(BATCH_BYTES);
-    while (numbers.length) {
-      signal.throwIfAborted();
-      const heads: Head[] = [];
-      for (let used = 0; numbers.length && used + MAX_FOR_HEADERS <= memory.length; ) {
-        const head = this.#readHead(numbers.pop() ?? 0, memory, used);
-        if (head) heads.push(head);
-        used += head?.bytes.length ?? 0;
-      }
-      yield heads.reverse();
-    }
+    const numbers = [...this.#listed().keys()].filter((number) => wanted.has(number));
+    yield* readHeads(numbers, { host: this.#host, signal }, (number, memory) =>
+      this.#withFile(number, "read", (path) => readFileStart(path, memory)),
+    );
   }
 
   article(number: number): Buffer {
@@ -77,6 +71,72 @@ export class Folder {
     }
   }
 
+  append(bytes: Uint8Array, marks: readonly MarkKind[], date?: Date): number {
+    const flags = marks.map((kind) => (kind === "expirable" ? "" : (LETTERS[kind] ?? ""))).join("");
+    const key = keyOf(deliver(this.path, forStoring(bytes), flags || undefined, date));
+    for (const [number, file] of this.#list()) if (file.key === key) return number;
+    throw new TopiError("storage", `Another program took the new message out of ${this.path}`);
+  }
+
+  /** The new text gets a new name, since programs that sync or cache a maildir take its files never to change. */
+  replace(number: number, bytes: Uint8Array): void {
+    const [mtime, flags] = this.#withFile(
+      number,
+      "read",
+      (path, file) => [statSync(path).mtime, flagsIn(file)] as const,
+    );
+    const before = this.#listed();
+    const [high, low] = keysOfNames([keyOf(deliver(this.path, forStoring(bytes), flags, mtime))]);
+    this.#withFile(number, "delete", (path) => unlinkSync(path));
+    this.#numbering.change(keysOf([...before.values()]), [
+      { place: [...before.keys()].indexOf(number), key: [high, low] },
+    ]);
+    this.#sync();
+  }
+
+  delete(articles: Ranges): void {
+    this.#takeOut(articles, "delete", (path) => unlinkSync(path));
+  }
+
+  move(articles: Ranges, target: Folder): void {
+    const carry = flagsForMove(this.path, target.path);
+    this.#takeOut(articles, "move", (path, file) => {
+      const flags = carry(flagsIn(file));
+      if (unless(["EXDEV"], () => moveInto(target.path, path, flags))) return;
+      deliver(target.path, readFileSync(path), flags, statSync(path).mtime);
+      unlinkSync(path);
+    });
+    target.#sync();
+  }
+
+  #takeOut(articles: Ranges, verb: string, work: (path: string, file: MessageFile) => void): void {
+    const before = this.#list();
+    const gone: { place: number }[] = [];
+    try {
+      for (const [place, number] of [...before.keys()].entries()) {
+        if (!articles.has(number)) continue;
+        try {
+          this.#withFile(number, verb, work);
+          gone.push({ place });
+        } catch (error) {
+          if (!isKind(error, "not-found")) throw error;
+        }
+      }
+    } finally {
+      this.#numbering.change(keysOf([...before.values()]), gone);
+      this.#sync();
+    }
+  }
+
+  #sync(): void {
+    this.#files = undefined;
+    for (const name of ["new", "cur"]) unless(["ENOENT"], () => syncDirectory(join(this.path, name)));
+  }
+
+  #listed(): Map<number, MessageFile> {
+    return this.#files ?? this.#list();
+  }
+
   #rename(number: number, add: string, remove: string): void {
     this.#withFile(number, "set the flags of", (path, file) => {
       const name = withFlags(file.name, add, remove);
@@ -90,27 +150,9 @@ export class Folder {
     });
   }
 
-  #readHead(number: number, memory: Buffer, offset: number): Head | undefined {
-    try {
-      return this.#withFile(number, "read", (path) => {
-        const fd = openSync(path, "r");
-        try {
-          const length = readSync(fd, memory, offset, MAX_FOR_HEADERS, 0);
-          const bytes = new Uint8Array(memory.buffer, memory.byteOffset + offset, length);
-          return { number, bytes, size: length < MAX_FOR_HEADERS ? length : fstatSync(fd).size };
-        } finally {
-          closeSync(fd);
-        }
-      });
-    } catch (error) {
-      if (!isKind(error, "not-found")) this.#host.warn(messageOf(error));
-      return undefined;
-    }
-  }
-
   /** Looks for the file again if it is not where it was. */
   #withFile<T>(number: number, verb: string, work: (path: string, file: MessageFile) => T): T {
-    for (let tried = "", files = this.#files ?? this.#list(); ; files = this.#list()) {
+    for (let tried = "", files = this.#listed(); ; files = this.#list()) {
       const file = files.get(number);
       const path = file && `${this.path}/${file.directory}/${file.name}`;
       if (!path || path === tried) throw new TopiError("not-found", `${this.path} has no message ${number}`);
@@ -126,10 +168,17 @@ export class Folder {
   #list(): Map<number, MessageFile> {
     if (!isMaildir(this.path)) throw new TopiError("not-found", `${this.path} is no longer a maildir`);
     const files = listMessages(this.path);
-    const keys = files.map(({ key }) => key);
-    const numbers = this.#host.number(this.#group, keys);
+    const numbers = this.#numbering.number(keysOf(files));
     this.#files = new Map();
     for (const [i, file] of files.entries()) this.#files.set(numbers[i], file);
     return this.#files;
   }
+}
+
+function keysOf(files: readonly MessageFile[]): Uint32Array {
+  return keysOfNames(files.map(({ key }) => key));
+}
+
+function flagsIn({ directory, name }: MessageFile): string | undefined {
+  return flagsOf(name) || (directory === "cur" ? "" : undefined);
 }

@@ -47,6 +47,13 @@ export function groupName(relativePath: string): string {
   return steps.join("/") || "INBOX";
 }
 
+export function encodeMailboxName(name: string): string {
+  return name.replace(/&|[^ -~]+/g, (run) => {
+    const encoded = run === "&" ? "" : Buffer.from(run, "utf16le").swap16().toString("base64");
+    return `&${encoded.replaceAll("/", ",").replaceAll("=", "")}-`;
+  });
+}
+
 /** Modified UTF-7 (RFC 3501 §5.1.3), as IMAP servers name folders on disk. */
 function decodeMailboxName(name: string): string {
   return name.replace(/&([A-Za-z\d+,]{3,}|)-/g, (whole, encoded: string) => {

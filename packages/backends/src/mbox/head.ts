@@ -18,6 +18,12 @@ const [STATUS, X_STATUS, MOZILLA_STATUS, CONTENT_LENGTH] = slots(
   "content-length",
 );
 
+/** Of a longer message only this much counts for its key and its overview, and its lines are estimated. */
+export const HEAD_LIMIT = 1 << 18;
+const BODY_IN_KEY = 256;
+/** How much of a body is searched for those characters. */
+export const BODY_FOR_KEY = BODY_IN_KEY * 8;
+
 /** Reads what the index needs from one head after another, making no garbage. */
 export class HeadReader {
   readonly spans = new FieldSpans(FIELDS);
@@ -36,6 +42,11 @@ export class HeadReader {
 
   get hasMessageId(): boolean {
     return this.spans.ends[KEY_SLOTS[0]] > this.spans.starts[KEY_SLOTS[0]];
+  }
+
+  /** Only letters and digits count, since quoting and line ends may change in a rewrite. */
+  addBodyToKey(bytes: Buffer, start: number, end: number): void {
+    this.key.addText(bytes.toString("latin1", start, end).replace(/\W+/g, "").slice(0, BODY_IN_KEY));
   }
 
   #readFlags(bytes: Buffer): number {

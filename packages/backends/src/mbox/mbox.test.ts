@@ -1,29 +1,28 @@
 import { appendFileSync, closeSync, openSync, readFileSync, statSync, utimesSync, writeSync } from "node:fs";
-import { gzipSync } from "node:zlib";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { describe, expect, test, vi } from "vitest";
+import { withoutEntry } from "../../../../test/support/local.js";
 import { home, mboxOf, message, SEPARATOR, write } from "../../../../test/support/mail.js";
 import { linesOf, readerOf, textOf } from "../../../../test/support/reader.js";
 import { backendContract } from "../../../core/src/testing/index.ts";
+import { HEAD_LIMIT } from "./head.ts";
 import { MessageIndex } from "./message-index.ts";
 import { mbox } from "./method.ts";
-import { HEAD_LIMIT, Scanner } from "./scanner.ts";
+import { Scanner } from "./scanner.ts";
 
 describe.each([
-  ["a file", (text) => text],
-  ["a gzipped file", gzipSync],
-])("the contract, on %s", (_, pack) => {
+  ["a file", (text) => text, (bytes) => bytes],
+  ["a gzipped file", gzipSync, gunzipSync],
+])("the contract, on %s", (_, pack, unpack) => {
   const start = () => {
-    let messages = [];
-    const save = () => void write("tree/a/box", pack(Buffer.from(mboxOf(...messages), "latin1")));
-    save();
+    const save = (text) => void write("tree/a/box", pack(Buffer.from(text, "latin1")));
+    const load = () => unpack(readFileSync(home("tree/a/box"))).toString("latin1");
+    save("");
     return {
       method: mbox({ path: home("tree") }),
       group: "a/box",
-      deliver: (text) => save(messages.push(text.toString("latin1").replace(/^>*From /gm, ">$&"))),
-      remove(id) {
-        messages = messages.filter((text) => !text.includes(id));
-        save();
-      },
+      deliver: (text) => save(load() + mboxOf(text.toString("latin1").replace(/^>*From /gm, ">$&"))),
+      remove: (id) => save(withoutEntry(load(), id)),
     };
   };
   for (const { name, run } of backendContract(start)) test(name, run);

@@ -38,6 +38,12 @@ export class MessageIndex {
     this.#scanned.length = 0;
   }
 
+  /** Makes the next `update` scan from this place on. */
+  forgetFrom(place: number): void {
+    for (const name of COLUMNS) this[name].length = name === "keys" ? place * 2 : place;
+    this.#scanned.data.fill(0);
+  }
+
   /**
    * Scans what was appended, or everything if the file changed in another way. False if it is no mbox.
    * During a long scan, `found` hears of the new entries from time to time.
@@ -52,7 +58,7 @@ export class MessageIndex {
     // The last message is read again, since it may have been half written.
     let told = this.#wasAppendedTo(fd, length) ? this.size - 1 : 0;
     const from = told ? this.separator.data[told] : first;
-    for (const name of COLUMNS) this[name].length = name === "keys" ? told * 2 : told;
+    this.forgetFrom(told);
     this.distrust();
 
     const pause = slices(signal);
@@ -83,6 +89,12 @@ export class MessageIndex {
     const { key } = scanner.head;
     const sameKey = key.high >>> 0 === this.keys.data[index * 2] && key.low >>> 0 === this.keys.data[index * 2 + 1];
     return sameKey && scanner.begin === this.begin.data[index];
+  }
+
+  /** Whether it also ends where it did, so that cutting it out cuts nothing else. */
+  holdsWhole(scanner: Scanner, index: number): boolean {
+    const next = index + 1 < this.size ? this.separator.data[index + 1] : Infinity;
+    return this.holds(scanner, index) && scanner.read(this.separator.data[index]) === next;
   }
 
   #wasAppendedTo(fd: number, length: number): boolean {

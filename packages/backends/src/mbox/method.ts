@@ -1,7 +1,7 @@
 import type { SelectMethod } from "@topi/core";
 import { type PathOptions, pathInside, rootOf, statOrNothing } from "../files/tree.ts";
 
-/** An mbox file, or a directory tree in which each one is a group. Topi never writes to them. */
+/** An mbox file, or a directory tree in which each one is a group. */
 export function mbox(given: PathOptions): SelectMethod {
   const root = rootOf("mbox", given);
   return {

@@ -1,14 +1,11 @@
 import { type NovWriter, readAll } from "@topi/core";
-import { COUNTED, HeadReader } from "./head.ts";
+import { BODY_FOR_KEY, COUNTED, HEAD_LIMIT, HeadReader } from "./head.ts";
 import { firstSeparator, isGitSeparator, isSeparator, SEPARATOR_LOOKAHEAD } from "./separator.ts";
 
 const LF = 0x0a;
 const CR = 0x0d;
 /** Without the line end before it: searching for a rare first byte is several times faster. */
 const FROM = Buffer.from("From ");
-/** Of a longer message only this much counts for its key and its overview, and its lines are estimated. */
-export const HEAD_LIMIT = 1 << 18;
-const BODY_IN_KEY = 256;
 
 /** Finds the messages of an mbox, through a window of fixed size. Positions are offsets in the file. */
 export class Scanner {
@@ -61,12 +58,10 @@ export class Scanner {
     return next >= this.#size ? Infinity : next;
   }
 
-  /** Only letters and digits count, since quoting and line ends may change in a rewrite. */
   #addBodyToKey(body: number): void {
-    const length = Math.min(this.end - body, BODY_IN_KEY * 8);
+    const length = Math.min(this.end - body, BODY_FOR_KEY);
     const at = this.#cover(body, length);
-    const text = this.#window.toString("latin1", at, at + length);
-    this.head.key.addText(text.replace(/\W+/g, "").slice(0, BODY_IN_KEY));
+    this.head.addBodyToKey(this.#window, at, at + length);
   }
 
   /** A Content-Length is believed only if a separator, or the end of the file, is where it says. */

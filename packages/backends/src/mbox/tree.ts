@@ -1,7 +1,7 @@
-import { relative } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { codeOf } from "@topi/core";
-import { walk } from "../files/tree.ts";
-import { looksLikeMbox, readStart } from "./unpack.ts";
+import { readStart, statOrNothing, walk } from "../files/tree.ts";
+import { looksLikeMbox } from "./unpack.ts";
 
 /** The mboxes under a directory, told by their content, as paths relative to it. */
 export function* findMboxes(root: string, maxDepth?: number): Generator<string> {
@@ -13,6 +13,9 @@ export function* findMboxes(root: string, maxDepth?: number): Generator<string> 
 }
 
 function isMbox(path: string, name: string): boolean {
+  // A message in an MH or nnml folder may have kept its envelope line.
+  const isBeside = (other: string) => statOrNothing(join(dirname(path), other));
+  if (/^,?\d+$/.test(name) && [".mh_sequences", ".overview"].some(isBeside)) return false;
   try {
     const start = readStart(path);
     // An empty file may as well be a lock or an index.

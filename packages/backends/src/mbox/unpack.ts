@@ -1,22 +1,12 @@
-import { closeSync, createReadStream, createWriteStream, openSync, renameSync, rmSync } from "node:fs";
+import { createReadStream, createWriteStream, renameSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { constants, createGunzip, gunzipSync } from "node:zlib";
-import { codeOf, makePrivateDirectory, messageOf, readAll, TopiError } from "@topi/core";
+import { codeOf, makePrivateDirectory, messageOf, TopiError } from "@topi/core";
 import { firstSeparator } from "./separator.ts";
 
 /** What has to be undone before a file can be scanned in place. */
 type Packing = "gzip" | "utf-16le" | "utf-16be" | "cr";
-
-export function readStart(path: string): Buffer {
-  const fd = openSync(path, "r");
-  try {
-    const start = Buffer.allocUnsafe(4096);
-    return start.subarray(0, readAll(fd, start, 0));
-  } finally {
-    closeSync(fd);
-  }
-}
 
 export function packingOf(start: Buffer): Packing | undefined {
   const text = start.toString("latin1");
