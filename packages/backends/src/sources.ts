@@ -1,16 +1,27 @@
-import { realpathSync, type Stats, statSync } from "node:fs";
+import { realpathSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { expandPath, fileError, type SelectMethod, type Source, TopiError } from "@topi/core";
-import { readStart, statOrNothing } from "./files/tree.ts";
-import { maildir } from "./maildir/method.ts";
-import { findMaildirs } from "./maildir/tree.ts";
-import { mbox } from "./mbox/method.ts";
-import { findMboxes } from "./mbox/tree.ts";
-import { looksLikeMbox } from "./mbox/unpack.ts";
+import { detect } from "./detect/detect.ts";
+import { statOrNothing } from "./files/tree.ts";
+import {
+  babyl,
+  directory,
+  document,
+  files,
+  maildir,
+  mbox,
+  mh,
+  nnfolder,
+  nnml,
+  type PathOptions,
+  spool,
+} from "./local.ts";
 import { nntp, parseNntpUrl } from "./nntp/method.ts";
 
-/** How far down a directory is searched to tell what it is. */
-const SNIFF_DEPTH = 3;
+/** The methods whose addresses are `SCHEME:/absolute/path`. */
+const LOCAL = new Map<string, (options: PathOptions) => SelectMethod>(
+  Object.entries({ babyl, directory, document, files, maildir, mbox, mh, nnfolder, nnml, spool }),
+);
 
 /** What a URL, a path or a select method's address stands for. Undefined if it can only be a group's name. */
 export function resolveSource(source: string): Source | undefined {
@@ -25,8 +36,8 @@ export function resolveSource(source: string): Source | undefined {
     };
   }
   const [, scheme, rest] = /^([a-z][a-z\d+.-]*):(\/.*)/is.exec(source) ?? [];
-  if (scheme === "mbox" || scheme === "maildir")
-    return local((scheme === "mbox" ? mbox : maildir)({ path: rest }), rest);
+  const named = LOCAL.get(scheme);
+  if (named) return local(named({ path: rest }), rest);
   if (rest?.startsWith("//")) {
     throw new TopiError("usage", `Topi cannot read ${scheme}: URLs`, { hint: "It knows nntp:// and nntps://." });
   }
@@ -36,8 +47,14 @@ export function resolveSource(source: string): Source | undefined {
   try {
     const real = realpathSync(path);
     const [method] = detect(real, statSync(real));
+    // A group of a Gnus tree is read through its tree, whose files say what its numbers are.
+    if (method && real.startsWith(`${pathOf(method)}/`)) {
+      return { ...local(method, pathOf(method)), address: `${schemeOf(method)}:${real}` };
+    }
     if (method) return local(method, path);
-    const why = statSync(real).isDirectory() ? "it holds no maildir and no mbox" : 'an mbox starts with a "From " line';
+    const why = statSync(real).isDirectory()
+      ? "it holds no maildir and no mbox, and no messages in numbered files"
+      : "it is no message, mbox, Babyl, MMDF or rnews file";
     throw new TopiError("format", `${path} is not a mailbox: ${why}`);
   } catch (error) {
     throw fileError(error, "read", path);
@@ -54,7 +71,8 @@ export function discoverServers(warn: (problem: unknown) => void): Record<string
         const isKnown = Object.values(servers).some(
           (other) => other.address === method.address || other.groupAt?.(method.address) !== undefined,
         );
-        if (!isKnown) servers[name in servers ? `${name}-mbox` : name] = method;
+        const names = [name, `${name}-${schemeOf(method)}`, `${name}-${basename(pathOf(method))}`];
+        if (!isKnown) servers[names.find((each) => !(each in servers)) ?? name] = method;
       }
     } catch (error) {
       warn(error);
@@ -75,15 +93,16 @@ export function discoverServers(warn: (problem: unknown) => void): Record<string
   return servers;
 }
 
-/** The methods that can read what is at `path`, best first. */
-function* detect(path: string, stats: Stats): Generator<SelectMethod> {
-  if (stats.isFile() && looksLikeMbox(readStart(path))) yield mbox({ path });
-  if (stats.isDirectory() && !findMaildirs(path, SNIFF_DEPTH).next().done) yield maildir({ path });
-  if (stats.isDirectory() && !findMboxes(path, SNIFF_DEPTH).next().done) yield mbox({ path });
-}
-
 function local(method: SelectMethod, path: string): Source {
   return { method, name: serverName(basename(path)), address: method.address };
+}
+
+function schemeOf({ address }: SelectMethod): string {
+  return address.slice(0, address.indexOf(":"));
+}
+
+function pathOf({ address }: SelectMethod): string {
+  return address.slice(address.indexOf(":") + 1);
 }
 
 /** A colon would end the server's part of a group's name. */

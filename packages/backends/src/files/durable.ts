@@ -8,7 +8,6 @@ import {
   futimesSync,
   linkSync,
   openSync,
-  readFileSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -35,16 +34,6 @@ export function unless(codes: readonly string[], work: () => void): boolean {
   } catch (error) {
     if (codes.includes(codeOf(error) ?? "")) return false;
     throw error;
-  }
-}
-
-/** The bytes of a file as Latin-1, so that they can be written back as they were. Undefined if it is missing. */
-export function readIfThere(path: string): string | undefined {
-  try {
-    return readFileSync(path, "latin1");
-  } catch (error) {
-    if (codeOf(error) === "ENOENT" || codeOf(error) === "EISDIR") return undefined;
-    throw fileError(error, "read", path);
   }
 }
 

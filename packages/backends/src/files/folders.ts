@@ -3,9 +3,9 @@ import { dirname } from "node:path";
 import { makePrivateDirectory, TopiError } from "@topi/core";
 import { syncDirectory } from "./durable.ts";
 
-/** Whether a name leads to a place inside its tree, and to nothing hidden. */
+/** Whether a name leads to a place inside its tree. */
 export function isInside(group: string): boolean {
-  return group.split("/").every((step) => /^[^.\0][^\0]*$/.test(step));
+  return group.split("/").every((step) => !/^\.{0,2}$|\0/.test(step));
 }
 
 export function noSuchGroup(root: string, group: string): TopiError {
@@ -14,7 +14,7 @@ export function noSuchGroup(root: string, group: string): TopiError {
 
 /** `barred` matches the names that the format uses for something else. */
 export function checkNewName(group: string, barred: RegExp): void {
-  if (!isInside(group) || /\p{Cc}/u.test(group) || barred.test(group)) {
+  if (!isInside(group) || /\p{Cc}|(?:^|\/)\./u.test(group) || barred.test(group)) {
     throw new TopiError("usage", `A group here cannot be named ${JSON.stringify(group)}`, {
       hint: "The name would leave the directory, be hidden, or be taken for one of the format's own files.",
     });

@@ -11,6 +11,9 @@ const RETRY_MS = 50;
 const STALE_MS = 300_000;
 const TOUCH_MS = 10_000;
 
+/** In a container, the process that left a lock may have had this one's id. */
+let locksHeld = 0;
+
 /**
  * Runs `work` while holding `PATH.lock`, as delivery agents and mail readers do.
  * `work` calls `confirm` before a step that it cannot take back: a stopped process may have had its lock broken.
@@ -31,6 +34,7 @@ export async function withDotLock<T>(
       });
     }
   }
+  locksHeld++;
   const isOurs = () => ownerOf(lock) === owner;
   const touch = () => isOurs() && unless(["ENOENT", "EROFS", "EIO"], () => lutimesSync(lock, new Date(), new Date()));
   const timer = setInterval(touch, TOUCH_MS).unref();
@@ -39,6 +43,7 @@ export async function withDotLock<T>(
       if (!touch()) throw new TopiError("storage", `Another program broke the lock on ${path}`, { hint: "Try again." });
     });
   } finally {
+    locksHeld--;
     clearInterval(timer);
     if (isOurs()) rmSync(lock, { force: true });
   }
@@ -82,6 +87,7 @@ function isStale(lock: string): boolean {
 }
 
 function isRunning(pid: number): boolean {
+  if (pid === process.pid) return locksHeld > 0;
   try {
     return process.kill(pid, 0);
   } catch (error) {

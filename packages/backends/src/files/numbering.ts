@@ -93,15 +93,18 @@ export class Numbering {
       const gone = moved.flatMap(({ place }) => [before[place], keys[place * 2], keys[place * 2 + 1]]);
       this.#write("retired", Uint32Array.from([...this.#read("retired"), ...gone]));
 
-      for (const { place, key } of moved) {
-        if (!key) continue;
-        const rest = keys.slice();
-        rest.set(key, place * 2);
-        const after = this.#serials(rest);
-        const table = grown(this.#read("numbers"), after);
-        table[after[place]] = table[before[place]] || before[place];
-        this.#write("numbers", table);
-      }
+      if (!moved.some(({ key }) => key)) return;
+
+      // A new text has a new serial, and may have taken that of a twin further on.
+      const changed = new Map(moved.map(({ place, key }) => [place, key]));
+      const left = [...before.keys()].filter((place) => !changed.has(place) || changed.get(place));
+      const after = this.#serials(
+        Uint32Array.from(left.flatMap((place) => changed.get(place) ?? [keys[place * 2], keys[place * 2 + 1]])),
+      );
+      const old = this.#read("numbers");
+      const table = grown(old, after);
+      for (const [i, place] of left.entries()) table[after[i]] = old[before[place]] || before[place];
+      this.#write("numbers", table);
     });
   }
 

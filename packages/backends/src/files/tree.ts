@@ -1,4 +1,4 @@
-import { closeSync, type Dirent, openSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { closeSync, type Dirent, openSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { join, relative, sep } from "node:path";
 import { codeOf, expandPath, fileError, options, readAll, validate } from "@topi/core";
 import * as v from "valibot";
@@ -27,13 +27,18 @@ export function rootOf(method: string, given: PathOptions): string {
  * The files and directories under `root`, in order of name, going into those that `enter` accepts.
  * Links are followed, unless they lead back up. @internal
  */
-export function* walk(root: string, enter: (directory: Entry) => boolean, maxDepth = MAX_DEPTH): Generator<Entry> {
+export function* walk(
+  root: string,
+  enter: (directory: Entry) => boolean,
+  { maxDepth = MAX_DEPTH, directoriesOnly = false } = {},
+): Generator<Entry> {
   function* visit(directory: string, above: readonly string[]): Generator<Entry> {
     let entries: Dirent[];
     let trail: string[];
     try {
       trail = [...above, realpathSync(directory)];
       entries = readdirSync(directory, { withFileTypes: true });
+      if (directoriesOnly) entries = entries.filter((entry) => !entry.isFile());
     } catch (error) {
       if (above.length === 0 || !codeOf(error)) throw fileError(error, "read", directory);
       return;
@@ -41,7 +46,7 @@ export function* walk(root: string, enter: (directory: Entry) => boolean, maxDep
     for (const dirent of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
       const path = join(directory, dirent.name);
       const kind = dirent.isSymbolicLink() ? statOrNothing(path) : dirent;
-      if (!kind?.isFile() && !kind?.isDirectory()) continue;
+      if (!kind?.isDirectory() && (directoriesOnly || !kind?.isFile())) continue;
       if (dirent.isSymbolicLink() && trail.includes(realpathSync(path))) continue;
       const entry = { path, name: dirent.name, isDirectory: kind.isDirectory() };
       yield entry;
@@ -51,8 +56,18 @@ export function* walk(root: string, enter: (directory: Entry) => boolean, maxDep
   yield* visit(root, []);
 }
 
+/** The bytes of a file as Latin-1, so that they can be written back as they were. Undefined if it is missing. @internal */
+export function readIfThere(path: string): string | undefined {
+  try {
+    return readFileSync(path, "latin1");
+  } catch (error) {
+    if (codeOf(error) === "ENOENT" || codeOf(error) === "EISDIR") return undefined;
+    throw fileError(error, "read", path);
+  }
+}
+
 /** The first bytes of a file, to tell what it is. @internal */
-export function readStart(path: string, length = 4096): Buffer {
+export function readStart(path: string | Buffer, length = 4096): Buffer {
   const fd = openSync(path, "r");
   try {
     const start = Buffer.allocUnsafe(length);

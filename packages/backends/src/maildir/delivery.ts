@@ -3,7 +3,8 @@ import { renameSync, statSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { makePrivateDirectory } from "@topi/core";
-import { readIfThere, syncDirectory, withDraft } from "../files/durable.ts";
+import { syncDirectory, withDraft } from "../files/durable.ts";
+import { readIfThere } from "../files/tree.ts";
 import { withFlags } from "./names.ts";
 
 let lastMicroseconds = 0;

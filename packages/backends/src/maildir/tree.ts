@@ -11,8 +11,8 @@ export function isMaildir(path: string): boolean {
 export function* findMaildirs(root: string, maxDepth?: number): Generator<string> {
   if (isMaildir(root)) yield root;
   const isOwn = (name: string) => /^(?:cur|new|tmp|\.git|\.notmuch)$/.test(name);
-  for (const { path, name, isDirectory } of walk(root, (entry) => !isOwn(entry.name), maxDepth)) {
-    if (isDirectory && !isOwn(name) && isMaildir(path)) yield path;
+  for (const { path, name } of walk(root, (entry) => !isOwn(entry.name), { maxDepth, directoriesOnly: true })) {
+    if (!isOwn(name) && isMaildir(path)) yield path;
   }
 }
 

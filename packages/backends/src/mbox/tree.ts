@@ -5,7 +5,7 @@ import { looksLikeMbox } from "./unpack.ts";
 
 /** The mboxes under a directory, told by their content, as paths relative to it. */
 export function* findMboxes(root: string, maxDepth?: number): Generator<string> {
-  for (const entry of walk(root, ({ name }) => !/^(?:\..*|cur|new|tmp)$/.test(name), maxDepth)) {
+  for (const entry of walk(root, ({ name }) => !/^(?:\..*|cur|new|tmp)$/.test(name), { maxDepth })) {
     if (!entry.isDirectory && !entry.name.startsWith(".") && isMbox(entry.path, entry.name)) {
       yield relative(root, entry.path);
     }

@@ -1,0 +1,31 @@
+import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
+import { asBuffer, fileError } from "@topi/core";
+import { readFileStart, type Start } from "../files/heads.ts";
+
+export function readArticle(path: string): Buffer {
+  try {
+    const bytes = readFileSync(path);
+    return path.endsWith(".gz") ? gunzipSync(bytes) : fromWire(bytes);
+  } catch (error) {
+    throw fileError(error, "read", path);
+  }
+}
+
+export function readArticleStart(path: string, memory: Buffer): Start {
+  try {
+    if (!path.endsWith(".gz")) return readFileStart(path, memory);
+  } catch (error) {
+    throw fileError(error, "read", path);
+  }
+  const bytes = readArticle(path);
+  return { bytes: memory.subarray(0, bytes.copy(memory)), size: bytes.length };
+}
+
+/** INN may keep an article as it is sent: with its dots doubled, and a last line of one dot. */
+function fromWire(bytes: Uint8Array): Buffer {
+  const article = asBuffer(bytes);
+  if (article.subarray(-5).toString("latin1") !== "\r\n.\r\n") return article;
+  const text = article.toString("latin1", 0, article.length - 3);
+  return /^path:/im.test(text) ? Buffer.from(text.replaceAll("\r\n.", "\r\n"), "latin1") : article;
+}

@@ -1,0 +1,27 @@
+;; Has real Gnus use an nnml or nnfolder tree. Arguments: BACKEND DIRECTORY GROUP [SUBJECT...]
+;; It stores a message for each subject, and then prints each article's number, subject and last line.
+(mapc #'require '(gnus gnus-start gnus-group gnus-sum gnus-msg nnml nnfolder))
+(nnheader-init-server-buffer)
+(pcase-let* ((`(,backend ,directory ,group . ,subjects) command-line-args-left)
+             (named (lambda (name) (intern (format "%s-%s" backend name))))
+             (call (lambda (name &rest args) (apply (funcall named name) args)))
+             (gnus-newsgroup-dependencies (gnus-make-hashtable 100)))
+  (setq command-line-args-left nil)
+  (funcall call "open-server" "s" `((,(funcall named "directory") ,directory)
+                                    (,(funcall named "active-file") ,(concat directory "/active"))
+                                    (,(funcall named "get-new-mail") nil)))
+  (when subjects (funcall call "request-create-group" group "s"))
+  (dolist (subject subjects)
+    (with-temp-buffer
+      (insert (format "From: ada@example.org\nSubject: %s\nMessage-ID: <%s@example.org>\n\nBody of %s.\n"
+                      subject subject subject))
+      (funcall call "request-accept-article" group "s" t)))
+  (funcall call "request-group" group "s")
+  (let* ((status (split-string (with-current-buffer nntp-server-buffer (buffer-string))))
+         (numbers (number-sequence (string-to-number (nth 2 status)) (string-to-number (nth 3 status)))))
+    (cl-assert (eq 'nov (funcall call "retrieve-headers" numbers group "s")))
+    (dolist (line (split-string (with-current-buffer nntp-server-buffer (buffer-string)) "\n" t))
+      (pcase-let ((`(,number ,subject) (split-string line "\t")))
+        (cl-assert (funcall call "request-article" (string-to-number number) group "s"))
+        (let ((text (with-current-buffer nntp-server-buffer (buffer-string))))
+          (princ (format "%s %s %s\n" number subject (car (last (split-string text "\n" t))))))))))
