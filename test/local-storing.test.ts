@@ -144,6 +144,22 @@ describe("an mbox", () => {
     expect([failure.message, read("mail/ada")]).toEqual([expect.stringMatching("may not make a lock"), mboxOf(a, b)]);
   });
 
+  test.runIf(process.geteuid?.() === 0)(
+    "in a sticky directory it keeps its owner, and no stranger's journal is used",
+    async () => {
+      const group = await open(mboxOf(a, b, c), "mail/ada");
+      fs.chmodSync(home(), 0o755);
+      fs.chmodSync(home("mail"), 0o1777);
+      fs.chownSync(home("mail/ada"), 65534, 8);
+      process.seteuid(65534);
+      await group.delete([1]).finally(() => process.seteuid(0));
+      expect(fs.statSync(home("mail/ada"))).toMatchObject({ uid: 65534, gid: 8 });
+      fs.chownSync(write("mail/.ada.topi-journal", ""), 4242, 4242);
+      await expect(group.delete([2])).rejects.toThrow("is not your own journal");
+      expect(read("mail/ada")).toBe(mboxOf(b, c));
+    },
+  );
+
   test.each([
     ["is in UTF-16", Buffer.from(`\ufeff${mboxOf(a, b)}`, "utf16le")],
     ["is cut short", gzipSync(mboxOf(a, b)).subarray(0, -9)],
