@@ -4,8 +4,8 @@ import { expect, test } from "vitest";
 import { SETTINGS } from "../packages/cli/src/config/settings.ts";
 import { keymapsFor } from "../packages/cli/src/ui/modes.ts";
 import { ROOT } from "./support/available.js";
-import { home, write } from "./support/mail.js";
-import { run, topi } from "./support/program.js";
+import { home, mboxOf, message, reply, write } from "./support/mail.js";
+import { json, run, topi } from "./support/program.js";
 
 const table = (head, rows) =>
   [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |\n`).join("");
@@ -52,22 +52,41 @@ test("the config in the manual loads", async () => {
   });
 });
 
-test("the library's examples compile and run", async () => {
-  const [script, method, contract] = examples("library.md");
-  write("script.ts", script);
-  write("method.ts", method + contract);
+/** Type-checks and compiles files of the test's home, with Topi installed beside them. */
+async function compile(...names) {
   write("package.json", '{ "type": "module" }');
   mkdirSync(home("node_modules"));
   symlinkSync(ROOT, home("node_modules/topi"));
-  const types = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
-  const tsc = [
-    join(ROOT, "node_modules/typescript/bin/tsc"),
-    "--module",
-    "nodenext",
-    ...types,
-    "script.ts",
-    "method.ts",
+  const options = ["--module", "nodenext", "--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
+  const result = await run(process.execPath, [join(ROOT, "node_modules/typescript/bin/tsc"), ...options, ...names]);
+  expect(result).toEqual({ status: 0, stdout: "", stderr: "" });
+}
+
+test("the library's examples compile and run", async () => {
+  const [script, method, contract] = examples("library.md");
+  await compile(write("script.ts", script), write("method.ts", method + contract));
+  for (const name of ["script.js", "method.js"])
+    expect(await run(process.execPath, [name])).toMatchObject({ status: 0 });
+});
+
+test("the scoring guide's examples compile, and score as it says", async () => {
+  const [rules, learning] = examples("scoring.md").map((text, i) => write(`config${i}.ts`, text));
+  await compile(rules, learning);
+  const by = (name, fields) => ({ From: `${name}@example.org`, ...fields });
+  const messages = [
+    message("mine"),
+    reply("thanks", "mine", by("grace")),
+    message("bait", by("troll")),
+    reply("bitten", "bait", by("alan")),
+    message("[PATCH]", by("alan", { "List-Id": "kernel", body: `Fixes: x\n${"\n".repeat(599)}` })),
+    message("Buy-an-NFT", by("bob")),
   ];
-  for (const args of [tsc, ["script.js"], ["method.js"]])
-    expect(await run(process.execPath, args)).toMatchObject({ status: 0 });
+  write("comp.test", mboxOf(...messages));
+  const scores = async (config) => (await json("summary", "comp.test", "--config", config)).map(({ score }) => score);
+  expect(await scores(rules)).toEqual([0, 1300, 0, 0, 64]);
+  expect(await scores(learning)).toEqual([0, 0, 0, 0, 0, 0]);
+  expect(await json("explain", "comp.test", "2", "--config", rules)).toEqual([
+    { rule: 'from: "grace@example.org"', source: "~/config0.ts:6", score: 1000 },
+    { rule: "replies to me", source: "~/config0.ts:8", score: 300 },
+  ]);
 });

@@ -37,15 +37,19 @@ const redirect = (status, location) => ({ status, headers: { location } });
 const fromFile = (source) => readerOf({ servers: { file: feedSource(write("feed", source)).method } }).group("file");
 
 describe("the contract", () => {
-  // A feed holds neither the Message-IDs nor the bytes that these two deliver.
-  const needsMessages = /^gives the headers of each|^keeps a body's bytes/;
   const clauses = backendContract(async () => {
     const items = [];
     const web = await startHttp({ "/feed": () => rssOf(...items) });
     const deliver = (message) => void items.unshift(item(/^Subject: (.*)/m.exec(message)[1]));
-    return { method: rss({ feeds: { a: web.url("/feed") } }), group: "a", deliver, stop: web.stop };
+    return {
+      method: rss({ feeds: { a: web.url("/feed") } }),
+      group: "a",
+      deliver,
+      stop: web.stop,
+      writesMessages: true,
+    };
   });
-  for (const { name, run } of clauses) if (!needsMessages.test(name)) test(name, run);
+  for (const { name, run } of clauses) test(name, run);
 });
 
 describe("items as messages", () => {

@@ -15,7 +15,7 @@ const METHODS = {
 };
 
 const groups = readdirSync(spool, { withFileTypes: true })
-  .filter((entry) => entry.isDirectory())
+  .filter((entry) => entry.isDirectory() && readdirSync(join(spool, entry.name)).length >= 20)
   .map(({ name }) => name);
 const articles = groups.flatMap((group) => {
   const names = readdirSync(join(spool, group)).sort((a, b) => a - b);

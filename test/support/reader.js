@@ -1,4 +1,4 @@
-import { resolveSource } from "@topi/backends";
+import { readOpml, resolveSource } from "@topi/backends";
 import { Reader } from "@topi/core";
 import { onTestFinished } from "vitest";
 import { home } from "./mail.js";
@@ -8,7 +8,7 @@ export function readerOf(config, options = {}) {
   const warnings = [];
   const directories = { dataDirectory: home("data"), cacheDirectory: home("cache"), scoreDirectory: home("scores") };
   const warn = (problem) => warnings.push(problem.message);
-  const reader = new Reader(config, { ...directories, warn, ...options }, resolveSource);
+  const reader = new Reader(config, { ...directories, warn, ...options }, { resolve: resolveSource, readOpml });
   onTestFinished(() => reader.close());
   return Object.assign(reader, { warnings });
 }

@@ -1,10 +1,10 @@
-export type { PathOptions } from "./files/tree.ts";
 export { watchFile } from "./files/watch.ts";
 export { help } from "./help/method.ts";
 export { type ImapOptions, imap, parseImapUrl } from "./imap/method.ts";
-export { maildir } from "./maildir/method.ts";
-export { mbox } from "./mbox/method.ts";
+export * from "./local.ts";
 export { isPassword, type Password } from "./net/credentials.ts";
 export { type NntpOptions, nntp, parseNntpUrl } from "./nntp/method.ts";
+export { type RssOptions, rss } from "./rss/method.ts";
+export { exportOpml, readOpml } from "./rss/opml.ts";
 export { discoverServers, resolveSource } from "./sources.ts";
 export { type VirtualOptions, virtual } from "./virtual/method.ts";

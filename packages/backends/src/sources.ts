@@ -3,6 +3,7 @@ import { basename } from "node:path";
 import { expandPath, fileError, type SelectMethod, type Source, TopiError } from "@topi/core";
 import { detect } from "./detect/detect.ts";
 import { statOrNothing } from "./files/tree.ts";
+import { imap, parseImapUrl } from "./imap/method.ts";
 import {
   babyl,
   directory,
@@ -16,7 +17,9 @@ import {
   type PathOptions,
   spool,
 } from "./local.ts";
+import type { AccountOptions, AccountUrl } from "./net/account.ts";
 import { nntp, parseNntpUrl } from "./nntp/method.ts";
+import { feedSource } from "./rss/source.ts";
 
 /** The methods whose addresses are `SCHEME:/absolute/path`. */
 const LOCAL = new Map<string, (options: PathOptions) => SelectMethod>(
@@ -25,21 +28,15 @@ const LOCAL = new Map<string, (options: PathOptions) => SelectMethod>(
 
 /** What a URL, a path or a select method's address stands for. Undefined if it can only be a group's name. */
 export function resolveSource(source: string): Source | undefined {
-  const url = parseNntpUrl(source);
-  if (url) {
-    const { group, ...options } = url;
-    const method = nntp(options);
-    return {
-      method,
-      name: serverName(url.host),
-      address: method.address + (group ? `/${encodeURIComponent(group)}` : ""),
-    };
-  }
+  const remote = account(nntp, parseNntpUrl(source)) ?? account(imap, parseImapUrl(source)) ?? feedSource(source);
+  if (remote) return remote;
   const [, scheme, rest] = /^([a-z][a-z\d+.-]*):(\/.*)/is.exec(source) ?? [];
   const named = LOCAL.get(scheme);
   if (named) return local(named({ path: rest }), rest);
   if (rest?.startsWith("//")) {
-    throw new TopiError("usage", `Topi cannot read ${scheme}: URLs`, { hint: "It knows nntp:// and nntps://." });
+    throw new TopiError("usage", `Topi cannot read ${scheme}: URLs`, {
+      hint: "It knows nntp, imap and http, each also with an s.",
+    });
   }
 
   const path = expandPath(source);
@@ -54,7 +51,7 @@ export function resolveSource(source: string): Source | undefined {
     if (method) return local(method, path);
     const why = statSync(real).isDirectory()
       ? "it holds no maildir and no mbox, and no messages in numbered files"
-      : "it is no message, mbox, Babyl, MMDF or rnews file";
+      : "it is no message, mbox, Babyl, MMDF, rnews or feed file";
     throw new TopiError("format", `${path} is not a mailbox: ${why}`);
   } catch (error) {
     throw fileError(error, "read", path);
@@ -91,6 +88,17 @@ export function discoverServers(warn: (problem: unknown) => void): Record<string
   add("mail", at(expandPath("~/Mail")));
   if (MAIL) add("inbox", at(expandPath(MAIL)));
   return servers;
+}
+
+function account(make: (options: AccountOptions) => SelectMethod, url: AccountUrl | undefined): Source | undefined {
+  if (!url) return undefined;
+  const { group, ...options } = url;
+  const method = make(options);
+  return {
+    method,
+    name: serverName(url.host),
+    address: method.address + (group ? `/${encodeURIComponent(group)}` : ""),
+  };
 }
 
 function local(method: SelectMethod, path: string): Source {

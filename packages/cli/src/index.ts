@@ -1,5 +1,5 @@
 // The public API. Whatever is exported here is kept for good.
-export type { ImapOptions, NntpOptions, Password, PathOptions, VirtualOptions } from "@topi/backends";
+export type { ImapOptions, NntpOptions, Password, PathOptions, RssOptions, VirtualOptions } from "@topi/backends";
 export type {
   Article,
   Backend,

@@ -37,7 +37,10 @@ export interface Host {
   warn(message: string): void;
 }
 
-/** What a backend cannot rebuild, kept in Topi's state and committed as it is set. Scopes and keys are its own. */
+/**
+ * What a backend cannot rebuild, kept in Topi's state and committed as it is set. Scopes and keys are its own, except
+ * that `topi/…` is Topi's, and that `group NAME` follows a group that was opened alone and later joins a server.
+ */
 export interface Records {
   get(scope: string, key: string): Uint8Array | undefined;
   /** In the order that they were first set. */

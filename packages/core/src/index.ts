@@ -74,7 +74,7 @@ export {
   replaceFile,
   writeAll,
 } from "./support/files.ts";
-export { KeyHash, keyName } from "./support/key-hash.ts";
+export { KeyHash, keyName, keysOfNames } from "./support/key-hash.ts";
 /** Their types need valibot, which is bundled and not installed. @internal */
 export { ConfigError, options, type Path, validate } from "./support/schema.ts";
 export { decodeText, decodeTextFile } from "./text/charset.ts";

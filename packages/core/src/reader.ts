@@ -1,3 +1,6 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Article } from "./article/article.ts";
 import type { Host, SelectMethod } from "./backend.ts";
 import type { Cancellable, Context } from "./groups/context.ts";
 import type { Group } from "./groups/group.ts";
@@ -7,7 +10,7 @@ import type { Server } from "./groups/server.ts";
 import { type Resolver, Servers } from "./groups/servers.ts";
 import { Topics } from "./groups/topics.ts";
 import { Watcher } from "./groups/watcher.ts";
-import { Import, type ImportOptions, type ImportReport } from "./importing/import.ts";
+import { Import, type ImportOptions, type ImportReport, type OpmlReader } from "./importing/import.ts";
 import { newsrcLines, syncNewsrc } from "./importing/newsrc-sync.ts";
 import { writeNewsrc } from "./interop/newsrc.ts";
 import { ScoreDirectory } from "./interop/score-directory.ts";
@@ -16,7 +19,8 @@ import { READER_SETTINGS, type ReaderSettings, resolveSettings } from "./setting
 import { Store } from "./store/store.ts";
 import { Emitter } from "./support/async.ts";
 import { asError, isAbort, TopiError } from "./support/errors.ts";
-import { expandPath } from "./support/files.ts";
+import { asBuffer, expandPath, replaceFile } from "./support/files.ts";
+import { keyName } from "./support/key-hash.ts";
 
 export interface ReaderConfig {
   readonly servers?: Readonly<Record<string, SelectMethod>>;
@@ -42,6 +46,12 @@ export interface ReaderOptions {
   readonly warn?: (problem: Error) => void;
 }
 
+/** What only the backends can read. @internal */
+export interface Formats {
+  readonly resolve: Resolver;
+  readonly readOpml?: OpmlReader;
+}
+
 const POLL_MS = 1000;
 
 /** The library's front door: servers, their groups, and what is stored about them. */
@@ -55,11 +65,12 @@ export class Reader {
   readonly watcher: Watcher;
   readonly #context: Context;
   readonly #servers: Servers;
+  readonly #formats: Formats;
   #isClosed = false;
   #stopWatching: (() => void) | undefined;
 
   /** @internal */
-  constructor(config: ReaderConfig, options: ReaderOptions, resolve: Resolver = () => undefined) {
+  constructor(config: ReaderConfig, options: ReaderOptions, formats: Formats = { resolve: () => undefined }) {
     const { warn = (problem) => process.emitWarning(problem.message) } = options;
     const store = new Store(options.dataDirectory);
     this.topics = new Topics(store, () => this.#reload());
@@ -84,7 +95,8 @@ export class Reader {
       scoring: { entries: [], sourceOf: String },
       settings: resolveSettings(READER_SETTINGS),
     };
-    this.#servers = new Servers(this.#context, resolve);
+    this.#servers = new Servers(this.#context, formats.resolve);
+    this.#formats = formats;
     this.watcher = new Watcher(() => this.servers);
     this.configure(config);
   }
@@ -102,6 +114,18 @@ export class Reader {
   /** Finds a group by its name, a path or a URL. */
   async group(source: string, { signal }: Cancellable = {}): Promise<Group> {
     return this.#servers.group(source, signal);
+  }
+
+  /** The messages or parts inside an article, as a group that lasts as long as the cache. */
+  async burst({ bytes, subject }: Article, { signal }: Cancellable = {}): Promise<Group> {
+    const name =
+      subject
+        .replace(/[^\p{L}\p{N}]+/gu, " ")
+        .trim()
+        .slice(0, 40) || "digest";
+    const path = join(this.#context.cacheDirectory, "documents", keyName(asBuffer(bytes).toString("latin1")), name);
+    if (!existsSync(path)) replaceFile(path, [bytes]);
+    return this.group(`document:${path}`, { signal });
   }
 
   /** The server that a name, path or URL lies in, and the group if it points at just one. @internal */
@@ -125,7 +149,7 @@ export class Reader {
 
   /** Brings in a .newsrc, a .newsrc.eld, or the rules of Gnus, slrn or tin. Doing it again is safe. */
   import(path: string, options: ImportOptions = {}): ImportReport {
-    const report = new Import(this.#context, this.#servers, options);
+    const report = new Import(this.#context, this.#servers, options, this.#formats.readOpml);
     report.run(expandPath(path));
     this.changed.emit();
     return { done: report.done, skipped: report.skipped };

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { asBuffer, type Host, KeyHash } from "@topi/core";
+import { asBuffer, type Host, type KeyHash } from "@topi/core";
 
 /** A 64-bit key as a pair. */
 export type Key = readonly [high: number, low: number];
@@ -15,18 +15,6 @@ export const scopeOf = (group: string) => `group ${group}`;
 
 export function pairOf({ high, low }: KeyHash): Key {
   return [high >>> 0, low >>> 0];
-}
-
-/** The same keys that the host makes of these strings. */
-export function keysOfNames(names: readonly string[]): Uint32Array {
-  const keys = new Uint32Array(names.length * 2);
-  const hash = new KeyHash();
-  for (let i = 0; i < names.length; i++) {
-    hash.reset().addText(names[i]);
-    keys[i * 2] = hash.high;
-    keys[i * 2 + 1] = hash.low;
-  }
-  return keys;
 }
 
 /** A renamed group takes its records along. */

@@ -7,6 +7,7 @@ import {
   type Head,
   type Host,
   isKind,
+  keysOfNames,
   type MarkKind,
   type MarkUpdate,
   Ranges,
@@ -16,7 +17,7 @@ import {
 import { syncDirectory, unless } from "../files/durable.ts";
 import { readFileStart, readHeads } from "../files/heads.ts";
 import { forStoring } from "../files/message.ts";
-import { keysOfNames, Numbering } from "../files/numbering.ts";
+import { Numbering } from "../files/numbering.ts";
 import { deliver, flagsForMove, moveInto } from "./delivery.ts";
 import { listMessages, type MessageFile } from "./listing.ts";
 import { FLAGS, flagsOf, keyOf, withFlags } from "./names.ts";

@@ -4,6 +4,7 @@ const LF = 0x0a;
 export const SEPARATOR_LOOKAHEAD = 2048;
 
 const DATED = /^From(?: -?\s*$|.*? (?:Mon|Tue|Wed|Thu|Fri|Sat|Sun),? .*? \d\d?:\d\d)/s;
+const CTIME = /^From \S+ +[A-Z][a-z]{2} [A-Z][a-z]{2} [ \d]\d \d\d:\d\d:\d\d \d{4}(?: [-+]\d{4})?\r?$/;
 const FIELD = /^(?:[!-9;-~]+[ \t]*:|>From )/;
 const KNOWN_FIELD =
   /^(?:return-path|received|delivered-to|envelope-to|path|from|to|date|subject|message-id|mime-version|newsgroups|status|x-[\w-]+):/i;
@@ -24,6 +25,8 @@ export function isSeparator(bytes: Buffer, at: number, afterBlank: boolean, inPa
   const text = bytes.toString("latin1", at, lineEnd + 80);
   const line = text.slice(0, lineEnd - at);
   const next = text.slice(line.length + 1);
+  // A message may have no head at all.
+  if (afterBlank && /^\r?\n/.test(next)) return CTIME.test(line) && !GIT.test(line);
   if (!line.startsWith("From ") || !FIELD.test(next)) return false;
   if (DATED.test(line)) return inPatchSeries || !GIT.test(line);
   return afterBlank && KNOWN_FIELD.test(next);

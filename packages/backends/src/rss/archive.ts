@@ -1,4 +1,5 @@
 import { asBuffer, type Host } from "@topi/core";
+import { scopeOf } from "../files/numbering.ts";
 import type { Trail } from "./fetch.ts";
 import type { Feed, Item } from "./formats/feed.ts";
 import { plainLine } from "./formats/text.ts";
@@ -25,7 +26,7 @@ interface Entry extends Traits {
 const ITEM = "item:";
 
 /**
- * All that a feed has ever held. Its records are in the scope of its group's name:
+ * All that a feed has ever held. Its records are in its group's scope:
  * `state`, `index` (an Entry for each item) and, for each item, `item:KEY` (its message).
  */
 export class Archive {
@@ -48,7 +49,7 @@ export class Archive {
 
   /** The numbers of the items, as the records stand now. */
   numbers(): Uint32Array {
-    const keys = this.#host.records.keys(this.#group).filter((key) => key.startsWith(ITEM));
+    const keys = this.#host.records.keys(scopeOf(this.#group)).filter((key) => key.startsWith(ITEM));
     // A group that has never had an item is not to be stored.
     const numbers = keys.length ? this.#host.number(this.#group, keys) : new Uint32Array();
     this.#keys = new Map(keys.map((key, i) => [numbers[i], key]));
@@ -58,7 +59,7 @@ export class Archive {
   message(number: number): Uint8Array | undefined {
     if (!this.#keys.has(number)) this.numbers();
     const key = this.#keys.get(number);
-    return key ? this.#host.records.get(this.#group, key) : undefined;
+    return key ? this.#host.records.get(scopeOf(this.#group), key) : undefined;
   }
 
   /** Adds the new items and replaces the edited ones, together with the validators that say they were seen. */
@@ -87,8 +88,8 @@ export class Archive {
         const time = item.published ?? old?.time ?? item.updated ?? Date.now();
         const parent = item.inReplyTo && keyOf(digest(item.inReplyTo));
         const message = Buffer.from(toMessage(item, feed, { key, parent, date: time, site }));
-        const isSame = old && message.equals(records.get(this.#group, ITEM + key) ?? Buffer.alloc(0));
-        if (!isSame) records.set(this.#group, ITEM + key, message);
+        const isSame = old && message.equals(records.get(scopeOf(this.#group), ITEM + key) ?? Buffer.alloc(0));
+        if (!isSame) records.set(scopeOf(this.#group), ITEM + key, message);
         index.set(key, { ...traits, key, time });
         isChanged ||= !isSame || fingerprint(old) !== fingerprint(traits);
         isEdited ||= old !== undefined && !isSame;
@@ -100,12 +101,12 @@ export class Archive {
   }
 
   #read<T>(key: string): T | undefined {
-    const bytes = this.#host.records.get(this.#group, key);
+    const bytes = this.#host.records.get(scopeOf(this.#group), key);
     return bytes && JSON.parse(asBuffer(bytes).toString());
   }
 
   #write(key: string, value: unknown): void {
-    this.#host.records.set(this.#group, key, JSON.stringify(value));
+    this.#host.records.set(scopeOf(this.#group), key, JSON.stringify(value));
   }
 }
 

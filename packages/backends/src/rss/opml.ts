@@ -1,8 +1,9 @@
-import { TopiError } from "@topi/core";
-import { isWebUrl } from "../web/url.ts";
+import { type Reader, TopiError } from "@topi/core";
+import { isWebUrl, withoutLogin } from "../web/url.ts";
 import { decodeDocument } from "./formats/encoding.ts";
 import { escapeXml } from "./formats/entities.ts";
 import { parseXml, type XmlElement } from "./formats/xml.ts";
+import { feedUrl } from "./method.ts";
 
 export interface OpmlFeed {
   /** Its host, if the file gives none. */
@@ -32,6 +33,16 @@ export function readOpml(bytes: Uint8Array, name = "The file", warn: (message: s
   visit(parseXml(decodeDocument(bytes)), []);
   if (!isOpml) throw new TopiError("format", `${name} is not OPML: it has no opml or outline element`);
   return feeds;
+}
+
+/** The subscribed feeds, in the folders of their topics, without any logins. */
+export function exportOpml(reader: Reader): string {
+  const feeds = reader.groups().flatMap((group) => {
+    const url = feedUrl(group.link.method, group.record.name);
+    const folders = reader.topics.ancestry(group.topic).filter((topic) => topic !== group.server);
+    return url ? [{ title: group.shortName, url: withoutLogin(url), folders }] : [];
+  });
+  return writeOpml(feeds);
 }
 
 /** OPML 2.0. */

@@ -36,11 +36,13 @@ const PATIENCE = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
 const PERMANENT = [301, 308];
 
+/** Shared, since each feed that was added by its URL is a server with a client of its own. */
+const all = new Slots(IN_ALL);
+const hosts = new Map<string, Slots>();
+
 /** GET over HTTP and HTTPS, through the proxies that the environment names. Any status is a response, not an error. */
 export class HttpClient {
   readonly #options: HttpOptions;
-  readonly #all = new Slots(IN_ALL);
-  readonly #hosts = new Map<string, Slots>();
   #agent: Dispatcher | undefined;
   #closed = false;
 
@@ -74,9 +76,9 @@ export class HttpClient {
   }
 
   #inTurn(url: URL, headers: HttpRequest["headers"], signal: AbortSignal) {
-    const host = this.#hosts.get(url.host) ?? new Slots(PER_HOST);
-    this.#hosts.set(url.host, host);
-    return host.run(() => this.#all.run(() => this.#exchange(url, headers, signal), signal), signal);
+    const host = hosts.get(url.host) ?? new Slots(PER_HOST);
+    hosts.set(url.host, host);
+    return host.run(() => all.run(() => this.#exchange(url, headers, signal), signal), signal);
   }
 
   async #exchange(url: URL, headers: HttpRequest["headers"], signal: AbortSignal) {

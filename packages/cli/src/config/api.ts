@@ -1,4 +1,19 @@
 // What a config can import from "topi", and so a part of the public API.
-export { imap, maildir, mbox, nntp, virtual } from "@topi/backends";
+export {
+  babyl,
+  directory,
+  document,
+  files,
+  imap,
+  maildir,
+  mbox,
+  mh,
+  nnfolder,
+  nnml,
+  nntp,
+  rss,
+  spool,
+  virtual,
+} from "@topi/backends";
 export { Ranges, TopiError } from "@topi/core";
 export { defineBackend, defineConfig } from "./config.ts";

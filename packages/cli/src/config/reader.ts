@@ -1,4 +1,4 @@
-import { discoverServers, help, resolveSource } from "@topi/backends";
+import { discoverServers, help, readOpml, resolveSource } from "@topi/backends";
 import { asError, Reader, type ReaderConfig, type ReaderOptions } from "@topi/core";
 import { type Config, validateConfig } from "./config.ts";
 import { ConfigFile } from "./config-file.ts";
@@ -31,7 +31,7 @@ export function makeReader(config: Config, file: ConfigFile | undefined, options
   return new Reader(
     complete(config, file, warn),
     { ...options, dataDirectory, cacheDirectory, scoreDirectory, warn },
-    resolveSource,
+    { resolve: resolveSource, readOpml },
   );
 }
 

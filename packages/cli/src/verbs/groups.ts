@@ -31,7 +31,7 @@ export const groups: Verb = {
   },
 };
 
-const isReadable = (group: Group) => !group.error && group.articles.size > 0;
+const isReadable = (group: Group) => !isKind(group.error, "not-found") && group.articles.size > 0;
 
 async function survey(reader: Reader, server: Server, all: boolean): Promise<Group[]> {
   await server.check(LEVELS.subscribed);

@@ -1,3 +1,4 @@
+import { exportOpml } from "@topi/backends";
 import { TopiError } from "@topi/core";
 import { complain } from "./output.ts";
 import type { Verb } from "./verb.ts";
@@ -6,7 +7,7 @@ const SERVER_FLAG = { value: "NAME", doc: "The server of a newsrc's groups, if n
 
 export const importVerb: Verb = {
   operands: ["FILE"],
-  doc: "Bring in another reader's groups, marks or rules.",
+  doc: "Bring in another reader's groups, marks, feeds or rules.",
   flags: { "dry-run": { doc: "Say what would be done, and change nothing." }, server: SERVER_FLAG },
 
   async run({ operands: [path], flags, out, reader }) {
@@ -24,9 +25,14 @@ export const exportVerb: Verb = {
   doc: "Print your newsgroups or your feeds, for another reader.",
   flags: { server: SERVER_FLAG },
 
-  async run({ operands: [format], flags, out, reader }) {
-    if (format !== "newsrc")
+  async run({ operands: [format], flags, out, reader: open }) {
+    if (format !== "newsrc" && format !== "opml")
       throw new TopiError("usage", `"${format}" cannot be exported`, { hint: "Say newsrc or opml." });
-    for (const line of (await reader()).newsrc(flags.server?.toString()).split("\n").slice(0, -1)) await out.line(line);
+    const reader = await open();
+    // Listing feeds needs no network.
+    if (format === "opml")
+      await Promise.all(reader.servers.filter(({ link }) => link.method.keepsArticles).map((server) => server.list()));
+    const text = format === "opml" ? exportOpml(reader) : reader.newsrc(flags.server?.toString());
+    for (const line of text.split("\n").slice(0, -1)) await out.line(line);
   },
 };

@@ -2,8 +2,8 @@ import { COMMON_FLAGS } from "./arguments.ts";
 import type { Flag, Verb } from "./verb.ts";
 
 const SOURCES = [
-  "A SOURCE is a group's name (news:comp.lang.c), the path of an mbox or maildir,",
-  "or a URL: nntp[s]://[user@]host[:port]/group.",
+  "A SOURCE is a group's name (news:comp.lang.c), the path of a mailbox or a feed,",
+  "or a URL: nntp[s]:// or imap[s]://[user@]host[:port]/group, or a feed's http[s]://.",
 ];
 
 /** The text of `--help`, for one verb or for all. */

@@ -144,7 +144,9 @@ export class Server {
       const groups = this.known().filter((group) => group.level <= level);
       const results = await Promise.allSettled(groups.map((group) => group.refresh(false, signal)));
       const faults = results.flatMap((result) => (result.status === "rejected" ? [result.reason] : []));
-      this.error = faults.find((fault) => isKind(fault, "network", "tls", "config"));
+      // One feed that is down says nothing of the others.
+      this.error =
+        faults.length < groups.length ? undefined : faults.find((fault) => isKind(fault, "network", "tls", "config"));
     } catch (error) {
       if (!isAbort(error)) this.error = asError(error);
     } finally {

@@ -119,6 +119,13 @@ export class Servers {
     return groups;
   }
 
+  /** The server that a URL or path lies in. A new one gets this name, if it is free. */
+  visit(source: string, name: string): { server: Server; group?: string } {
+    const found = this.#resolve(source);
+    if (!found) throw noSuchGroup(source);
+    return this.#visit({ ...found, name: name || found.name });
+  }
+
   /** The config's server of this name, or else the first that fits what is known of its address. */
   configuredAs({ name, address }: { name: string; address: string }): Server | undefined {
     const configured = this.all.filter(({ origin }) => origin === "config");

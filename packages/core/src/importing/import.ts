@@ -1,9 +1,10 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import type { Context } from "../groups/context.ts";
+import { LEVELS } from "../groups/levels.ts";
 import type { Servers } from "../groups/servers.ts";
 import { type Conversion, scoreFileOf } from "../interop/conversion.ts";
-import { type GnusServer, type GnusTopic, PRIMARY, readEld } from "../interop/eld.ts";
+import { type GnusServer, type GnusTopic, groupPlacer, PRIMARY, readEld } from "../interop/eld.ts";
 import { convertKillFile, looksLikeKillFile } from "../interop/kill-file.ts";
 import type { Problem } from "../interop/lisp.ts";
 import { looksLikeNewsrc, readNewsrc } from "../interop/newsrc.ts";
@@ -11,7 +12,7 @@ import { GLOBAL } from "../interop/score-directory.ts";
 import { ScoreFile } from "../interop/score-file.ts";
 import { convertSlrn, looksLikeSlrn } from "../interop/slrn.ts";
 import { convertTin, looksLikeTin } from "../interop/tin.ts";
-import { messageOf, TopiError } from "../support/errors.ts";
+import { isKind, messageOf, TopiError } from "../support/errors.ts";
 import { abbreviatePath, expandPath } from "../support/files.ts";
 import { keyName } from "../support/key-hash.ts";
 import { count } from "../text/printable.ts";
@@ -34,6 +35,12 @@ export interface ImportReport {
   readonly skipped: string[];
 }
 
+export type OpmlReader = (
+  bytes: Uint8Array,
+  name: string,
+  warn: (message: string) => void,
+) => { title: string; url: string; folders: readonly string[] }[];
+
 /** The group parameters that Topi acts on. The others are kept. */
 const USED_PARAMETERS = /^(?:score-file|adapt-file)$/;
 
@@ -44,9 +51,11 @@ export class Import implements ImportReport {
   readonly #context: Context;
   readonly #servers: Servers;
   readonly #options: ImportOptions;
+  readonly #readOpml: OpmlReader | undefined;
   readonly #seen = new Set<string>();
 
-  constructor(context: Context, servers: Servers, options: ImportOptions) {
+  constructor(context: Context, servers: Servers, options: ImportOptions, readOpml?: OpmlReader) {
+    this.#readOpml = readOpml;
     this.#context = context;
     this.#servers = servers;
     this.#options = options;
@@ -60,7 +69,8 @@ export class Import implements ImportReport {
       const { groups, topics, problems } = readEld(text);
       this.#takeGroups("topi/eld", groups, topics);
       this.#skip(path, problems);
-    } else if (looksLikeKillFile(text)) {
+    } else if (/^\s*<[\s\S]*<(?:opml|outline)\b|^\s*<opml/i.test(text)) this.#takeFeeds(path);
+    else if (looksLikeKillFile(text)) {
       this.#convert(
         path,
         convertKillFile(text),
@@ -76,9 +86,10 @@ export class Import implements ImportReport {
     else if (looksLikeTin(text)) this.#convert(path, convertTin(text), join(GLOBAL, `tin-${name}.SCORE`));
     else if (looksLikeNewsrc(text)) {
       const { groups, problems } = readNewsrc(text);
+      const place = groupPlacer();
       this.#takeGroups(
         NEWSRC_SCOPE,
-        groups.map((line) => ({ ...fromNewsrc(line), server: PRIMARY })),
+        groups.map((line) => ({ ...fromNewsrc(line), ...place(line.name) })),
         [],
       );
       this.#skip(path, problems);
@@ -117,7 +128,7 @@ export class Import implements ImportReport {
       const wanted = this.#counterpart(server);
       const configured = this.#servers.configuredAs(wanted);
       const [subscribed, marks] = [
-        own.filter(({ level }) => level <= 5).length,
+        own.filter(({ level }) => level <= LEVELS.subscribed).length,
         own.reduce((sum, each) => sum + countMarks(each), 0),
       ];
       this.done.push(
@@ -136,6 +147,31 @@ export class Import implements ImportReport {
         .filter((key) => !USED_PARAMETERS.test(key)),
     );
     if (idle.size) this.skipped.push(`These parameters are kept, but have no effect: ${[...idle].join(", ")}`);
+  }
+
+  /** Each becomes a server of its own, unless the config has it. One that has been here before is left as it is. */
+  #takeFeeds(path: string): void {
+    const { store, topics } = this.#context;
+    const feeds =
+      this.#readOpml?.(readFileSync(path), abbreviatePath(path), (message) => this.skipped.push(message)) ?? [];
+    this.done.push(
+      `${count(feeds.length, "feed")}, in ${count(new Set(feeds.flatMap(({ folders }) => folders)).size, "topic")}.`,
+    );
+    if (this.#options.dryRun) return;
+    store.transaction(() => {
+      for (const { title, url, folders } of feeds) {
+        try {
+          const { server, group: name = "" } = this.#servers.visit(url, title.replace(/[:/]+/g, " ").trim());
+          const group = server.group(name);
+          if (group.record.level !== null) continue;
+          group.setLevel(LEVELS.default);
+          if (folders.length) group.moveTo(topics.nameOf(topics.ensure(folders)));
+        } catch (error) {
+          if (!isKind(error, "usage")) throw error;
+          this.skipped.push(`${title}: ${error.message}`);
+        }
+      }
+    });
   }
 
   #counterpart(server: GnusServer) {

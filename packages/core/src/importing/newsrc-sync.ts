@@ -28,7 +28,8 @@ export function syncNewsrc(context: Context, server: Server, path: string, write
   context.store.transaction(() => {
     server.reload();
     const old = existsSync(path) ? readTextFile(path) : "";
-    const { groups } = readNewsrc(old);
+    // Gnus may list other servers' groups too, with a prefix.
+    const groups = readNewsrc(old).groups.filter(({ name }) => !name.includes(":"));
     for (const line of groups) mergeGroup(context, server, scope, fromNewsrc(line));
     if (!write) return;
     const killed = groups

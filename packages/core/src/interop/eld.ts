@@ -45,13 +45,12 @@ export function readEld(text: string): { groups: GnusGroup[]; topics: GnusTopic[
   const variable = (name: string) =>
     itemsOf(forms.map(itemsOf).findLast((form) => symbolOf(form[1]) === `gnus-${name}`)?.[2]);
   const string = (form?: Form) => stringOf(form, text);
-  const serverOf = serverReader(variable("server-alist"), string);
+  const place = groupPlacer(variable("server-alist"), string);
   const lost = new Map<string, { line: number; amount: number }>();
 
   const groups = new Map<string, GnusGroup>();
   const add = (full: string, fields: Omit<GnusGroup, "server" | "name">, method?: Form) => {
-    const [, prefix = "", name = full] = /^(nn[^:]*):(.*)/s.exec(full) ?? [];
-    if (!groups.has(full)) groups.set(full, { server: serverOf(prefix, method), name, ...fields });
+    if (!groups.has(full)) groups.set(full, { ...place(full, method), ...fields });
   };
   for (const info of variable("newsrc-alist")) {
     const [name, rank, read, markLists, method, parameters] = itemsOf(info);
@@ -130,10 +129,13 @@ function readTopics(
   return [topic, ...children.flatMap((child) => readTopics(itemsOf(child), name, string))];
 }
 
-/** A group's method is a list, or the name of one in the server list, or says no more than its prefix. */
-function serverReader(list: readonly Form[], string: (form?: Form) => string | undefined) {
+/** Splits groups' full names. A method is a list, or the name of one in `list`, or says no more than the prefix. */
+export function groupPlacer(list: readonly Form[] = [], string: (form?: Form) => string | undefined = stringOf) {
   const known = new Map<string, GnusServer>([["", PRIMARY]]);
-  return (prefix: string, method?: Form): GnusServer => {
+  return (full: string, method?: Form): { server: GnusServer; name: string } => {
+    const [, prefix = "", name = full] = /^(nn[^:]*):(.*)/s.exec(full) ?? [];
+    const seen = known.get(prefix);
+    if (seen) return { server: seen, name };
     const [backend, address] = prefix.split(/\+(.*)/);
     const named = list
       .map(itemsOf)
@@ -145,12 +147,12 @@ function serverReader(list: readonly Form[], string: (form?: Form) => string | u
     const stated = variables.find(([name]) =>
       new RegExp(`^${backend.replace(/\W/g, "")}-(?:address|directory|spool-directory)$`).test(symbolOf(name) ?? ""),
     );
-    const server = known.get(prefix) ?? {
+    const server = {
       name: prefix,
       backend,
       place: string(stated?.[1]) ?? (/^nn(?:tp|imap|dir|doc)$/.test(backend) ? address : undefined),
     };
     known.set(prefix, server);
-    return server;
+    return { server, name };
   };
 }

@@ -7,7 +7,7 @@ export interface NewsrcLine {
   readonly read: Ranges;
 }
 
-const LINE = /^\s*([^\s:!]+)\s*([:!])([\d\s,-]*)$/;
+const LINE = /^\s*((?:nn[^\s:]*:)?[^\s:!]+)\s*([:!])([\d\s,-]*)$/;
 const OTHER = /^\s*(?:$|#|options\b)/;
 
 export function looksLikeNewsrc(text: string): boolean {

@@ -1,5 +1,5 @@
 import { asBuffer } from "../support/files.ts";
-import { KeyHash } from "../support/key-hash.ts";
+import { keysOfNames } from "../support/key-hash.ts";
 import type { Database } from "./database.ts";
 
 /**
@@ -7,7 +7,7 @@ import type { Database } from "./database.ts";
  * Keys are 64 bits, as pairs. Equal keys are told apart by the order they come in.
  */
 export function numberKeys(database: Database, groupId: number, given: readonly string[] | Uint32Array): Uint32Array {
-  const keys = given instanceof Uint32Array ? given : hashAll(given);
+  const keys = given instanceof Uint32Array ? given : keysOfNames(given);
   return database.transaction(() => {
     const known = readKeys(database, groupId);
     const numbers = matchKeys(known, keys);
@@ -26,17 +26,6 @@ export function numberKeys(database: Database, groupId: number, given: readonly 
     }
     return numbers;
   });
-}
-
-function hashAll(names: readonly string[]): Uint32Array {
-  const keys = new Uint32Array(names.length * 2);
-  const hash = new KeyHash();
-  for (let i = 0; i < names.length; i++) {
-    hash.reset().addText(names[i]);
-    keys[i * 2] = hash.high;
-    keys[i * 2 + 1] = hash.low;
-  }
-  return keys;
 }
 
 function readKeys(database: Database, groupId: number): Uint32Array {

@@ -121,9 +121,16 @@ export class ServerTable {
 
   /** Hands a server's only group to the server that now holds it, unless that has state for it already. */
   moveOnlyGroup(from: number, to: number, name: string): void {
-    if (this.groups(from).length !== 1) return;
-    this.#database.run("UPDATE OR IGNORE groups SET server = ?, name = ? WHERE server = ?", to, name, from);
-    if (this.groups(from).length === 0) this.setOrigin(from, "visited");
+    const [only, ...others] = this.groups(from);
+    if (!only || others.length) return;
+    this.#database.transaction(() => {
+      this.#database.run("UPDATE OR IGNORE groups SET server = ?, name = ? WHERE server = ?", to, name, from);
+      if (this.groups(from).length) return;
+      const sql =
+        "UPDATE OR REPLACE records SET server = ?, scope = 'group ' || ? WHERE server = ? AND scope = 'group ' || ?";
+      this.#database.run(sql, to, name, from, only.name);
+      this.setOrigin(from, "visited");
+    });
   }
 
   #insert(name: string, address: string, origin: Origin): ServerRow {

@@ -39,3 +39,15 @@ export function keyName(text: string): string {
   hash.addText(text);
   return [hash.high, hash.low].map((half) => (half >>> 0).toString(16).padStart(8, "0")).join("");
 }
+
+/** As pairs. */
+export function keysOfNames(names: readonly string[]): Uint32Array {
+  const keys = new Uint32Array(names.length * 2);
+  const hash = new KeyHash();
+  for (let i = 0; i < names.length; i++) {
+    hash.reset().addText(names[i]);
+    keys[i * 2] = hash.high;
+    keys[i * 2 + 1] = hash.low;
+  }
+  return keys;
+}

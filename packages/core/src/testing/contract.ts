@@ -13,6 +13,8 @@ export interface Fixture {
   readonly group: string;
   /** Other servers that it needs, by name. */
   readonly others?: Readonly<Record<string, SelectMethod>>;
+  /** Set it if the backend writes its own messages, as one for feeds does: only a subject need get through. */
+  readonly writesMessages?: boolean;
   /** Adds a message, which has LF line ends. */
   deliver(message: Buffer): Promise<void> | void;
   /** Leave it out if articles never go away. */
@@ -46,20 +48,24 @@ const CLAUSES: Record<string, (bench: Bench) => Promise<void>> = {
     assert.ok((await reader().servers[0].list()).includes(group), `${fixture.group} is not listed`);
   },
 
-  async "gives the headers of each article, numbered in order of arrival"({ post, open }) {
+  async "gives the headers of each article, numbered in order of arrival"({ fixture, post, open }) {
     const parent = await post("first");
     const child = await post("=?utf-8?q?caf=C3=A9?=", { parent });
     const [first, second] = await (await open()).summary();
+    assert.deepEqual([first.subject, first.number < second.number], ["first", true]);
+    if (fixture.writesMessages) return;
     assert.deepEqual([first.messageId, first.subject, first.from], [parent, "first", "Ada <ada@example.org>"]);
     assert.deepEqual([second.messageId, second.subject, second.parent], [child, "café", parent]);
-    assert.ok(first.number < second.number && first.date instanceof Date);
+    assert.ok(first.date instanceof Date);
   },
 
-  async "keeps a body's bytes"({ post, open }) {
+  async "keeps a body's bytes"({ fixture, post, open }) {
     const body = ".\n..dots\nFrom here on\n>From there\n\xe9\xff 8-bit\n";
     const id = await post("bytes", { body });
     await post("after");
-    const { bytes } = await (await open()).article(id);
+    const group = await open();
+    if (fixture.writesMessages) return assert.equal((await group.article(group.articles.min ?? 0)).subject, "bytes");
+    const { bytes } = await group.article(id);
     assert.equal(Buffer.from(bytes).toString("latin1").replaceAll("\r\n", "\n").split("\n\n")[1], body);
   },
 

@@ -1,5 +1,6 @@
 import type { Mode } from "../../editor/mode.ts";
 import type { SummaryBuffer } from "./buffer.ts";
+import { digestCommands } from "./digest.ts";
 import { markingCommands } from "./marking.ts";
 import { readingCommands } from "./reading.ts";
 import { savingCommands } from "./saving.ts";
@@ -23,6 +24,7 @@ export const summaryMode: Mode<SummaryBuffer> = {
   commands: {
     ...readingCommands,
     ...markingCommands,
+    ...digestCommands,
     ...savingCommands,
     ...scoringCommands,
     "summary-rescan-group": {
