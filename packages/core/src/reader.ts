@@ -66,6 +66,7 @@ export class Reader {
   readonly #context: Context;
   readonly #servers: Servers;
   readonly #formats: Formats;
+  #mayWriteNewsrcs = true;
   #isClosed = false;
   #stopWatching: (() => void) | undefined;
 
@@ -149,6 +150,8 @@ export class Reader {
 
   /** Brings in a .newsrc, a .newsrc.eld, or the rules of Gnus, slrn or tin. Doing it again is safe. */
   import(path: string, options: ImportOptions = {}): ImportReport {
+    // The file may be one that is kept in step, and an import never changes its input.
+    this.#mayWriteNewsrcs = false;
     const report = new Import(this.#context, this.#servers, options, this.#formats.readOpml);
     report.run(expandPath(path));
     this.changed.emit();
@@ -158,7 +161,7 @@ export class Reader {
   /** A news server's groups as the text of a .newsrc. By default it is the first one's. */
   newsrc(name?: string): string {
     const server = this.servers.find((each) =>
-      name ? each.name === name : /^(?:awaited:)?nntps?:/.test(each.address),
+      name ? each.name === name : /^(?:awaited:)?(?:nntps?|named):/.test(each.address),
     );
     if (!server)
       throw new TopiError("not-found", name ? `There is no server named ${name}` : "There is no news server");
@@ -227,7 +230,8 @@ export class Reader {
     for (const server of this.servers) {
       const { newsrc } = server.link.method;
       try {
-        if (newsrc) syncNewsrc(this.#context, server, newsrc, write && !this.#context.readOnly);
+        if (newsrc)
+          syncNewsrc(this.#context, server, newsrc, write && this.#mayWriteNewsrcs && !this.#context.readOnly);
       } catch (error) {
         this.#context.warn(asError(error));
       }

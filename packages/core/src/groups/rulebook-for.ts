@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import type { SourcedRule } from "../scoring/rules.ts";
 import { Rulebook } from "../summary/rulebook.ts";
 import type { Context } from "./context.ts";
@@ -15,10 +16,14 @@ export function rulebookFor(
     name,
     shortName,
     topics: context.topics.ancestry(group.topic),
+    method: group.link.method.address.replace(/s?:.*/s, ""),
     me: context.scoring.me,
     // A newsgroup is the same on any server, but one INBOX is not another.
     fileName: group.link.method.mail ? name : shortName,
-    ownPolicy: Object.fromEntries(Object.entries(files).filter(([, file]) => typeof file === "string")),
+    // By name alone, since a path would lead to Gnus's own file.
+    ownPolicy: Object.fromEntries(
+      Object.entries(files).flatMap(([key, file]) => (typeof file === "string" ? [[key, basename(file)]] : [])),
+    ),
     fetch: (number: number, signal?: AbortSignal) => group.article(number, { signal }),
     warn: context.warn,
   };

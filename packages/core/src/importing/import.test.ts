@@ -80,6 +80,16 @@ describe(".newsrc", () => {
     expect(reader.newsrc()).toBe("b.group: 1-5,7\na.group!\nc.group:\n");
   });
 
+  test("adds to what another file gave, or an earlier line, and is never written by its own import", async () => {
+    const text = "a.b: 1,2\na.b! 9\na.b: 9-3\n";
+    const reader = readerOf({ servers: { news: (await server()).method({ newsrc: write("one", text) }) } });
+    expect(reader.import(home("one")).skipped).toEqual(["~/one:3: 9-3 is no range"]);
+    reader.import(write("two", "a.b: 5\n"));
+    expect(reader.newsrc()).toBe("a.b: 1-2,5,9\n");
+    await reader.close();
+    expect(readFileSync(home("one"), "utf8")).toBe(text);
+  });
+
   test("is kept in step with another reader that has it open in between", async () => {
     const { method } = await server();
     const open = (options) => readerOf({ servers: { news: method({ newsrc: "~/.newsrc" }) } }, options);
@@ -168,15 +178,37 @@ describe("rules", () => {
     });
   });
 
+  test("under a broken heading, or in an old dialect, stay in their own groups", async () => {
+    expect(
+      (await scoresAfter("Score", "[*]\nScore: 5\nSubject: vim\n[alt.flame\nScore: -9999\nFrom: .\n")).scores,
+    ).toEqual([0, 5, 0]);
+    const filter = "group=*\nscore=2\nfrom=ada@example.org (Ada)\nscope=alt.flame\ntype=0\nsubj=*\n";
+    expect((await scoresAfter("filter", filter)).scores).toEqual([2, 5, 2]);
+  });
+
+  test("of Gnus are used from Topi's copy, and the original is left alone", async () => {
+    const original = '(("subject" ("vim" 3) ("old" 1 700000 s)))';
+    write("old/LIST", original);
+    await scoresAfter("nnmbox:all.SCORE", '((files "~/old/LIST"))');
+    const summary = await (await readerOf({}).group(home("comp.lang.c"))).summary({
+      scoreFile: write("old/other", original),
+    });
+    summary.leave();
+    expect(summary.line(1).score).toBe(6);
+    expect(
+      ["old/LIST", "old/other", "scores/LIST"].map((name) => readFileSync(home(name), "utf8") === original),
+    ).toEqual([true, true, false]);
+  });
+
   test("of a kill file", async () => {
     const text =
       '(gnus-kill "Subject" "\\\\$+")\n(gnus-raise "From" "grace" 5)\n(shell-command "x")\n(gnus-expunge "X")';
     expect(await scoresAfter("comp.lang.c.KILL", text)).toMatchObject({
-      scores: [-10000, 5, 0],
+      scores: [-100000, 5, 0],
       listed: 2,
       skipped: [expect.stringMatching(":3: .*never run")],
     });
-    expect((await scoresAfter("KILL", "THRU 5\n/call/:j\n")).scores[2]).toBe(-10000);
+    expect((await scoresAfter("KILL", "THRU 5\n/call/:j\n")).scores[2]).toBe(-100000);
   });
 
   test("of Gnus come with what they include, and go over no file", async () => {

@@ -67,7 +67,9 @@ export class Import implements ImportReport {
     this.#seen.add(path);
     if (/^\s*\(setq gnus-(?:newsrc-alist|newsrc-file-version)/m.test(text)) {
       const { groups, topics, problems } = readEld(text);
-      this.#takeGroups("topi/eld", groups, topics);
+      // What a damaged file lacks was not taken out of it on purpose.
+      const isCut = problems.some(({ message }) => message.includes("never closed"));
+      this.#takeGroups(`topi/eld ${isCut ? keyName(text) : path}`, groups, topics);
       this.#skip(path, problems);
     } else if (/^\s*<[\s\S]*<(?:opml|outline)\b|^\s*<opml/i.test(text)) this.#takeFeeds(path);
     else if (looksLikeKillFile(text)) {
@@ -88,7 +90,7 @@ export class Import implements ImportReport {
       const { groups, problems } = readNewsrc(text);
       const place = groupPlacer();
       this.#takeGroups(
-        NEWSRC_SCOPE,
+        `${NEWSRC_SCOPE} ${path}`,
         groups.map((line) => ({ ...fromNewsrc(line), ...place(line.name) })),
         [],
       );

@@ -10,7 +10,7 @@ export interface Conversion {
   readonly problems: Problem[];
 }
 
-const NATIVE = /^(?:from|subject|message-id|references|xref)$/;
+const NATIVE = /^(?:from|tin-from|subject|message-id|references|xref)$/;
 
 /** It throws a SyntaxError for a regexp that cannot be read. */
 export function matching(header: string, regexp: string, caseSensitive: boolean): string {

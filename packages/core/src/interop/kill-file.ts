@@ -4,7 +4,7 @@ import { type Form, isNil, itemsOf, numberOf, quote, readLisp, stringOf, symbolO
 import { DEFAULT_SCORE, isKey } from "./score-entries.ts";
 
 /** Low enough to outweigh the usual raises. */
-const KILLED = -10_000;
+const KILLED = -100_000;
 
 export function looksLikeKillFile(text: string): boolean {
   return /^\s*\(gnus-(?:kill|raise|lower|expunge)\b|^\/.*\/\w*:j/m.test(text);
@@ -17,7 +17,7 @@ export function convertKillFile(text: string): Conversion {
   const entries = new Map<string, string[]>();
   const lists: string[] = [];
   const add = (header: string, regexp: string, score: number, type = "r") => {
-    const key = header.toLowerCase() || "body";
+    const key = header.toLowerCase() || "all";
     fromEmacsRegexp(regexp, false);
     const [section, extra] = isKey(key) ? [key, ""] : ["extra", ` ${quote(header)}`];
     entries.set(section, [...(entries.get(section) ?? []), `(${quote(regexp)} ${score} nil ${type}${extra})`]);
@@ -26,7 +26,7 @@ export function convertKillFile(text: string): Conversion {
   for (const form of forms) {
     attempt(problems, form.line, () => {
       const [name, header, patterns, command] = itemsOf(form);
-      if (symbolOf(name) === "gnus-expunge") return void lists.push(`(expunge ${KILLED + 1})`);
+      if (symbolOf(name) === "gnus-expunge") return void lists.push(`(expunge ${KILLED / 2})`);
       const score = scoreOf(symbolOf(name), command);
       // An expiring kill is a list of patterns, each with its date.
       const regexps = patterns?.kind === "list" ? patterns.items.map((each) => itemsOf(each)[0] ?? each) : [patterns];

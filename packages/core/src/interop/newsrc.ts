@@ -16,22 +16,22 @@ export function looksLikeNewsrc(text: string): boolean {
 }
 
 export function readNewsrc(text: string): { groups: NewsrcLine[]; problems: Problem[] } {
-  const groups: NewsrcLine[] = [];
+  const groups = new Map<string, NewsrcLine>();
   const problems: Problem[] = [];
   for (const [i, line] of text.split("\n").entries()) {
-    const [, name, sign, ranges] = LINE.exec(line) ?? [];
-    if (name)
-      groups.push({
-        name,
-        subscribed: sign === ":",
-        read: rangesOf(
-          Array.from(ranges.matchAll(/(\d+)(?:\s*-\s*(\d+))?/g), (run) => [run[1], run[2] ?? run[1]].map(Number)),
-        ),
-      });
-    else if (/^\s*options\b/.test(line)) problems.push({ line: i + 1, message: "the options line is not used" });
-    else if (!OTHER.test(line)) problems.push({ line: i + 1, message: "skipped: it is not like `group: 1-5,7`" });
+    const note = (message: string) => problems.push({ line: i + 1, message });
+    const [, name, sign, ranges = ""] = LINE.exec(line) ?? [];
+    const runs = Array.from(ranges.matchAll(/(\d+)(?:\s*-\s*(\d+))?/g), (run) =>
+      [run[1], run[2] ?? run[1]].map(Number),
+    );
+    for (const run of runs)
+      if (run[1] > 0 && run[0] !== run[1] + 1 && !rangesOf([run]).size) note(`${run.join("-")} is no range`);
+    const { subscribed = false, read = Ranges.empty } = groups.get(name) ?? {};
+    if (name) groups.set(name, { name, subscribed: subscribed || sign === ":", read: read.union(rangesOf(runs)) });
+    else if (/^\s*options\b/.test(line)) note("the options line is not used");
+    else if (!OTHER.test(line)) note("skipped: it is not like `group: 1-5,7`");
   }
-  return { groups, problems };
+  return { groups: [...groups.values()], problems };
 }
 
 /** Other readers write runs such as `1-0` and `0`, which hold nothing. */

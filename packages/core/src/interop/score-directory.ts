@@ -31,11 +31,11 @@ export class ScoreDirectory {
   }
 
   /** The paths whose names say that they apply to a group, the most general first. */
-  find(group: Scope, lookup: Lookup): string[] {
+  find(group: Scope & { method: string }, lookup: Lookup): string[] {
     const list = (directory: string) =>
       statSync(directory, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(directory).sort() : [];
     const named = list(this.path).flatMap((name) => {
-      const stem = /^(.*?)(?:^|\.)(?:SCORE|ADAPT)$/.exec(name)?.[1];
+      const stem = /^(.*?)(?:^|\.)(?:SCORE|ADAPT)$/.exec(withoutGnusPrefix(name, group.method))?.[1];
       const applies = stem !== undefined && stemApplies(stem, [group.name, group.shortName].map(stemOf), lookup);
       return applies ? [{ name, rank: stem.split(/[.:]/).filter((part) => part && part !== "all").length }] : [];
     });
@@ -68,10 +68,19 @@ export class ScoreDirectory {
   /** Changes a file, which need not exist, as it is on disk now. */
   edit(path: string, change: (file: ScoreFile) => string): void {
     const file = new ScoreFile(abbreviatePath(path), existsSync(path) ? readTextFile(path) : "");
-    if (file.readOnly)
+    if (file.readOnly || isProtected(path))
       throw new TopiError("usage", `${file.name} is read-only`, { hint: "V c chooses another score file." });
     const text = change(file);
     if (text !== file.text) writeTextFile(path, text);
+  }
+
+  /** Whether Topi may tidy a file unasked: only its own, since Gnus may still use the others. */
+  owns(path: string): boolean {
+    const here = [this.path, join(this.path, GLOBAL)].filter(existsSync);
+    return (
+      !isProtected(path) &&
+      here.some((directory) => readdirSync(directory).some((name) => real(join(directory, name)) === path))
+    );
   }
 
   /** Makes a file include one that is beside it. */
@@ -84,13 +93,11 @@ export class ScoreDirectory {
     this.#read.clear();
   }
 
-  /** A file that is named by its place in Gnus's directory is looked for here too. */
+  /** A file of the same name beside it comes first: that is Topi's copy of one that Gnus may still use. */
   #near(from: string, name: string): string {
     const path = name.startsWith("~") ? expandPath(name) : resolve(dirname(from), name);
     const local = join(dirname(from), basename(name));
-    return existsSync(local) && !name.startsWith(".") && (name.startsWith("~/News/") || !existsSync(path))
-      ? local
-      : path;
+    return existsSync(local) && /^[~/]/.test(name) ? local : path;
   }
 
   /** Each version of a file is warned of once. */
@@ -118,6 +125,12 @@ export function stemOf(name: string): string {
   return name.replace(/^\.|[/\p{Cc}]/gu, "_");
 }
 
+/** `nnimap+work:INBOX` is the INBOX of an IMAP server, whatever that is called here. */
+function withoutGnusPrefix(name: string, method: string): string {
+  const [, backend, rest] = /^(nn[a-z]+)(?:\+[^:]*)?:(.*)/.exec(name) ?? [];
+  return [method, `nn${method}`].includes(backend) ? rest : name;
+}
+
 function stemApplies(stem: string, names: readonly string[], lookup: Lookup): boolean {
   if (names.includes(stem)) return true;
   const isAbove = stem === "" || names.some((name) => name.startsWith(`${stem}.`));
@@ -129,6 +142,10 @@ function stemApplies(stem: string, names: readonly string[], lookup: Lookup): bo
       part === "all" ? ".*" : `[\\u{${part.codePointAt(0)?.toString(16)}}]`,
     );
   return names.some((name) => new RegExp(`^${source}$`, "u").test(name)) !== stem.startsWith("not.");
+}
+
+function isProtected(path: string): boolean {
+  return ((statSync(path, { throwIfNoEntry: false })?.mode ?? 0o200) & 0o200) === 0;
 }
 
 function real(path: string): string {

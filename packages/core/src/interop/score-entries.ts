@@ -59,6 +59,7 @@ function advancedCondition(form: Form | undefined, source: string): Condition {
   const [head, ...rest] = itemsOf(form);
   const key = stringOf(head)?.toLowerCase();
   if (key === "group") return { groups: fromEmacsRegexp(textOf(rest[0], source), false) };
+  if (key === "tin-from") return onAddressFirst(fromEmacsRegexp(textOf(rest[0], source), typeOf(rest[1]) === "R"));
   if (key !== undefined) return conditionOn(key, rest[0], rest[1], rest[2], source);
 
   const operator = symbolOf(head) ?? "";
@@ -106,6 +107,21 @@ function onAllReferences(pattern: TextPattern): Condition {
   const holds = test ?? ((text: string) => fold(text).includes(literals[0]));
   const isWithinAnId = literals.length > 0 && literals.every((literal) => isOneId(literal));
   return { references: isWithinAnId ? literals : undefined, when: ({ references }) => holds(references.join(" ")) };
+}
+
+/** tin matches From as `address (Name)`, however it was written. */
+function onAddressFirst(regexp: RegExp): Condition {
+  const rewritten = (from: string) =>
+    from
+      .slice(0, 500)
+      .replace(/^"?(.*?)"? *<([^<>]*)>$/, (_, name, address) => (name ? `${address} (${name})` : address));
+  const words = compilePattern(regexp).literals.map(
+    (literal) => literal.split(/[ ()<>"]/).sort((a, b) => b.length - a.length)[0],
+  );
+  return {
+    from: words.length ? words : undefined,
+    when: ({ from }) => regexp.test(from) || regexp.test(rewritten(from)),
+  };
 }
 
 function typeOf(form: Form | undefined): string | undefined {

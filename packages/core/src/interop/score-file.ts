@@ -95,6 +95,8 @@ export class ScoreFile {
       touched: () => {},
     };
     if (!Object.hasOwn(atoms, name)) fail(name ? `${name} is unknown` : "this is neither a header's list nor an atom");
+    const isFirst = this.section(name) === form || !/mark|expunge|orphan/.test(name);
+    if (!isFirst) fail(`as in Gnus, only the first ${name} counts`);
     if (!isNil(values[0]) || name === "eval") atoms[name]();
   }
 

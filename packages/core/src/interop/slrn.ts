@@ -23,7 +23,8 @@ export function looksLikeSlrn(text: string): boolean {
 /** `include` returns the text of a file that this one includes, or undefined if it has been read before. */
 export function convertSlrn(text: string, include: (name: string) => string | undefined): Conversion {
   const { lists, problems }: Conversion = { lists: [], problems: [] };
-  let groups: string[] = [];
+  /** Undefined under a heading that cannot be read, whose rules must not apply anywhere else. */
+  let groups: string[] | undefined = [];
   let draft: Draft | undefined;
   const finish = () => {
     const { operator, tests } = draft?.open[0] ?? { operator: "&", tests: [] };
@@ -37,7 +38,7 @@ export function convertSlrn(text: string, include: (name: string) => string | un
     const [, negation, section] = /^\[(~?)(.*)\]/.exec(line) ?? [];
     const [, colons, equals, score] = /^Score(::?)\s*(=?)\s*([-+]?\d+)/i.exec(line) ?? [];
     const [, included] = /^include\s+(.*)/i.exec(line) ?? [];
-    if (section !== undefined || score || included || /^Score:/i.test(line)) finish();
+    if (line.startsWith("[") || score || included || /^Score:/i.test(line)) finish();
     if (section !== undefined) {
       const any = joined(
         "|",
@@ -47,12 +48,16 @@ export function convertSlrn(text: string, include: (name: string) => string | un
           .map(inGroups),
       );
       groups = [negation ? `(! ${any})` : any];
+    } else if (line.startsWith("[")) {
+      groups = undefined;
+      refuse("its [ is never closed, so the rules under it are left out");
     } else if (score) {
       draft = {
         line: number,
         score: Number(score),
         final: equals === "=",
-        groups,
+        groups: groups ?? [],
+        isBroken: !groups,
         open: [{ operator: colons === "::" ? "|" : "&", tests: [] }],
       };
     } else if (included) {

@@ -1,19 +1,19 @@
 import { advanced, attempt, type Conversion, fromWildmat, inGroups, joined, matching } from "./conversion.ts";
 
-/** tin's defaults: what the two keywords are worth, and where it counts an article as killed. */
-const [HOT, KILL, KILL_LIMIT] = [100, -100, -50];
+/** tin's defaults for what the two keywords are worth. */
+const [HOT, KILL] = [100, -100];
 
 export function looksLikeTin(text: string): boolean {
-  return /^\s*group=/im.test(text) && /^\s*(?:score|type)=/im.test(text);
+  return /^\s*(?:group|scope)=/im.test(text) && /^\s*(?:score|type)=/im.test(text);
 }
 
 /** Patterns are taken as wildmats, which is tin's default. Each of a rule's lines that matches gives its score. */
 export function convertTin(text: string): Conversion {
-  const { lists, problems }: Conversion = { lists: [`(mark ${KILL_LIMIT + 1})`], problems: [] };
+  const { lists, problems }: Conversion = { lists: [], problems: [] };
   const rules: { key: string; value: string; line: number }[][] = [];
   for (const [i, line] of text.split("\n").entries()) {
     const [, key, value] = /^\s*(\w+)=(.*?)\s*$/.exec(line) ?? [];
-    if (/^group$/i.test(key)) rules.push([]);
+    if (/^(?:group|scope)$/i.test(key)) rules.push([]);
     if (key && !/^comment$/i.test(key)) rules.at(-1)?.push({ key: key.toLowerCase(), value, line: i + 1 });
     else if (!key && !/^\s*(?:#|$)/.test(line))
       problems.push({ line: i + 1, message: "skipped: it is not like `key=value`" });
@@ -48,7 +48,8 @@ function scopeOf(list: string): string {
 function conditionOf(key: string, value: string, caseSensitive: boolean): string {
   const on = (header: string, regexp = fromWildmat(value)) => matching(header, regexp, caseSensitive);
   const [, comparison, lines] = /^([<>]?)(\d+)$/.exec(value) ?? [];
-  if (key === "subj" || key === "from" || key === "path") return on(key === "subj" ? "subject" : key);
+  if (key === "from") return on("tin-from");
+  if (key === "subj" || key === "path") return on(key === "subj" ? "subject" : key);
   if (key === "lines" && lines) return `("lines" ${lines} ${comparison || "="})`;
   if (key === "msgid_only") return on("message-id");
   if (key === "refs_only") return on("references");

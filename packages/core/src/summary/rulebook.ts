@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
+import { basename, dirname } from "node:path";
 import { adaptiveEntries } from "../interop/adaptive.ts";
-import { type ScoreDirectory, stemOf } from "../interop/score-directory.ts";
+import { GLOBAL, type ScoreDirectory, stemOf } from "../interop/score-directory.ts";
 import { addEntries, age, type NewEntry } from "../interop/score-edits.ts";
 import { dayOf } from "../interop/score-entries.ts";
 import type { ScoreFile } from "../interop/score-file.ts";
@@ -29,6 +30,8 @@ export interface Shelf {
 }
 
 export interface Subject extends Surroundings {
+  /** Such as "imap". */
+  readonly method: string;
   /** The name that its own score files have. */
   readonly fileName: string;
   /** From the group's parameters, which outrank the config. */
@@ -76,10 +79,14 @@ export class Rulebook {
     this.#adaptFile = adaptFileOf(files);
 
     const read = [...files.values()];
+    // What another reader did in every group yields to the config.
+    const policiesOf = (global: boolean) =>
+      [...files].flatMap(([path, file]) => ((basename(dirname(path)) === GLOBAL) === global ? [file.policy] : []));
     const policy = Object.assign(
       { markBelow: settings.markBelow, adapt: "off" },
+      ...policiesOf(true),
       configured,
-      ...read.map((file) => file.policy),
+      ...policiesOf(false),
     );
     const lastWord = read.findLast((file) => file.wantsAdapting || file.policy.adapt);
     this.policy = lastWord?.wantsAdapting
@@ -115,7 +122,8 @@ export class Rulebook {
         decay: settings.decayScores,
         matched: (text: string) => matched.has(text),
       };
-      if (!file.readOnly && age(file, aging) !== file.text) this.edit(path, (current) => age(current, aging));
+      if (!file.readOnly && age(file, aging) !== file.text && this.#shelf.scoreFiles.owns(path))
+        this.edit(path, (current) => age(current, aging));
     }
     const entries: NewEntry[] = marked.flatMap(({ header, mark }) => adaptiveEntries(header, mark, this.policy, today));
     if (entries.length) this.edit(this.#adaptFile, (file) => addEntries(file, entries));

@@ -123,6 +123,18 @@ describe("writing", () => {
     expect(Object.keys(files).map(read)).toEqual(Object.values(files));
   });
 
+  test("a file in another charset is read by its coding line, and kept aside when it is written", async () => {
+    const koi8 = Buffer.from(
+      `;; -*- coding: koi8-r-unix -*-\n(("from" ("\xcd\xc9\xd2" 1) ("old" 1 ${TODAY - 9} s)))`,
+      "latin1",
+    );
+    (await open({ "all.SCORE": koi8 })).summary.leave();
+    expect([read("all.SCORE"), readFileSync(home("scores/all.SCORE~"))]).toEqual([
+      ';; -*- coding: utf-8-unix -*-\n(("from" ("мир" 1)))',
+      koi8,
+    ]);
+  });
+
   test("temporary entries decay once a day", async () => {
     expect([2, -3, 50, 1000, -1000].map(decayed)).toEqual([0, 0, 47, 950, -950]);
     const files = {

@@ -1,3 +1,4 @@
+import { baseSubject } from "../headers/names.ts";
 import { quoteEmacsRegexp } from "../interop/emacs-regexp.ts";
 import { readLisp } from "../interop/lisp.ts";
 import { addEntries, type NewEntry, printEntry, setAtom, setScore } from "../interop/score-edits.ts";
@@ -16,7 +17,7 @@ export function suggestMatch(header: Header, key: string, type: string): string 
   const texts: Record<string, string | number | undefined> = {
     from: header.from,
     followup: header.from,
-    subject: type === "e" ? header.subject : simplifyFuzzily(header.subject),
+    subject: type === "e" ? header.subject : (type === "f" ? simplifyFuzzily : baseSubject)(header.subject),
     "message-id": header.messageId,
     thread: header.messageId,
     references: header.references.at(-1) ?? header.messageId,

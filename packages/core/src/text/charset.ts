@@ -45,12 +45,19 @@ export function decodeText(bytes: Uint8Array, label = ""): string {
   return guess(buffer);
 }
 
+/** How Emacs notes a file's charset on its first line. */
+export const CODING = /(?<=^.*-\*-.*coding: *)([\w-]+?)(?=(?:-unix|-dos|-mac)?[ ;])/;
+
 /** Decodes a file that a user wrote, however it was saved, and gives it LF line ends. */
 export function decodeTextFile(bytes: Uint8Array): string {
   const [first, second] = bytes;
   const little = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
   const big = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  const label = little ? "utf-16le" : big ? "utf-16be" : "";
+  const label = little
+    ? "utf-16le"
+    : big
+      ? "utf-16be"
+      : (CODING.exec(asBuffer(bytes).toString("latin1", 0, 200))?.[1] ?? "");
   return decodeText(bytes, label).replace(/\r\n?/g, "\n");
 }
 

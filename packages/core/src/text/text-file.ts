@@ -1,8 +1,19 @@
-import { closeSync, fsyncSync, openSync, readFileSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
+import { isUtf8 } from "node:buffer";
+import {
+  closeSync,
+  copyFileSync,
+  fsyncSync,
+  openSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "node:fs";
 import { dirname } from "node:path";
 import { fileError } from "../support/errors.ts";
 import { makePrivateDirectory, writeAll } from "../support/files.ts";
-import { decodeTextFile } from "./charset.ts";
+import { CODING, decodeTextFile } from "./charset.ts";
 
 /** A file of the user's, however it was saved. */
 export function readTextFile(path: string): string {
@@ -20,9 +31,11 @@ export function writeTextFile(given: string, text: string): void {
     const path = old ? realpathSync(given) : given;
     const draft = `${path}.${process.pid}.tmp`;
     makePrivateDirectory(dirname(path));
+    // Its charset may have been guessed.
+    if (old && !isUtf8(readFileSync(path))) copyFileSync(path, `${path}~`);
     const fd = openSync(draft, "w", old?.mode ?? 0o600);
     try {
-      writeAll(fd, [Buffer.from(text)]);
+      writeAll(fd, [Buffer.from(text.replace(CODING, "utf-8"))]);
       fsyncSync(fd);
       renameSync(draft, path);
     } finally {

@@ -45,9 +45,9 @@ export class SummaryBuffer extends Buffer {
   readonly #editor: Editor;
   readonly #leaving = new AbortController();
   readonly #cleanUps: (() => void)[] = [];
-  /** The article that the cursor keeps to when lines come and go. Until the user acts, it is the first unread. */
+  /** The article that the cursor keeps to when lines come and go. Until the summary is shown, it is the first unread. */
   #anchor: number | undefined;
-  #touched = false;
+  #isPlaced = false;
   #rescorings = 0;
   /** The part of the load that is done, while there is one. */
   #progress: number | undefined;
@@ -116,9 +116,7 @@ export class SummaryBuffer extends Buffer {
   }
 
   override moveTo(index: number): void {
-    const before = this.point;
     super.moveTo(index);
-    this.#touched ||= this.point !== before;
     this.#anchor = this.length ? this.current : undefined;
   }
 
@@ -148,7 +146,6 @@ export class SummaryBuffer extends Buffer {
     const { windows } = this.#editor;
     const wasSelected = windows.selected === this.article;
     if (article.number !== this.article?.article.number) this.previous = this.article?.article.number;
-    this.#touched = true;
     this.article = new ArticleBuffer(article);
     this.article.fallback = this;
     const share = Math.max(0, Math.min(0.9, this.origin.session.settings.summaryShare));
@@ -196,6 +193,7 @@ export class SummaryBuffer extends Buffer {
       reader.reconfigured.on(() => this.#rescore()),
       () => clearInterval(timer),
     );
+    this.#isPlaced = this.length > 0;
     this.#editor.windows.only(this);
   }
 
@@ -209,18 +207,18 @@ export class SummaryBuffer extends Buffer {
   /** Takes in new mail. */
   #refresh(): void {
     if (this.#progress !== undefined || this.#leaving.signal.aborted || !this.summary.isStale) return;
-    this.#touched ||= this.length > 0;
     this.#editor.background((signal) => this.load({}, signal));
   }
 
   #followAnchor(): void {
     const anchored = this.#anchor === undefined ? -1 : this.summary.indexOf(this.#anchor);
-    const unread = this.#touched ? -1 : seekUnread(this.summary, -1, 1);
+    const unread = this.#isPlaced ? -1 : seekUnread(this.summary, -1, 1);
     const start = unread < 0 && this.group.showsRead ? this.length - 1 : unread;
-    const index = Math.max(0, this.#touched ? (anchored < 0 ? this.point : anchored) : start);
-    if (this.#touched) this.top += index - this.point;
+    const index = Math.max(0, this.#isPlaced ? (anchored < 0 ? this.point : anchored) : start);
+    if (this.#isPlaced) this.top += index - this.point;
     this.point = index;
     this.moveTo(Math.min(index, this.length - 1));
+    this.#isPlaced ||= this.#cleanUps.length > 0 && this.length > 0;
     this.#editor.redisplay();
   }
 }

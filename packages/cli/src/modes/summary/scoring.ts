@@ -65,8 +65,8 @@ async function scoreBySequence({ editor, buffer, prefix = DEFAULT_SCORE }: Summa
   const isSettled = initial && (isShort || /^[ef]$/.test(type) || key === "thread" || key === "message-id");
   const text = isSettled ? initial : await editor.read({ prompt: `${verb} by ${label}: `, initial });
   const entry = { key, type, header, match: key === "lines" ? numberIn(text) : text, score: sign * prefix };
-  const where = permanence === "immediate" ? "For this visit" : abbreviatePath(summary.scoreFile);
-  buffer.announce(await addScoreEntries(summary, [entry], permanence), where);
+  const where = permanence === "immediate" ? "for this visit" : `in ${abbreviatePath(summary.scoreFile)}`;
+  buffer.announce(await addScoreEntries(summary, [entry], permanence), `"${text}" ${where}`);
 }
 
 function numberIn(text: string): number {
