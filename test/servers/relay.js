@@ -7,8 +7,9 @@ export class Relay {
   received = 0;
   #pairs = [];
 
-  static async to(port) {
-    const relay = new Relay();
+  /** `latency` is the milliseconds that are added to each round trip. */
+  static async to(port, latency = 0) {
+    const relay = Object.assign(new Relay(), { latency });
     relay.server = createServer((near) => relay.#join(near, connect(port, "127.0.0.1")));
     await once(relay.server.listen(0, "127.0.0.1"), "listening");
     relay.port = relay.server.address().port;
@@ -31,7 +32,9 @@ export class Relay {
   #join(near, far) {
     this.#pairs.push([near, far]);
     for (const socket of [near, far]) socket.setNoDelay().on("error", () => {});
-    near.pipe(far).pipe(near);
+    near.pipe(far);
+    if (this.latency) far.on("data", (chunk) => setTimeout(() => near.write(chunk), this.latency));
+    else far.pipe(near);
     near.on("data", (chunk) => {
       this.sent += chunk;
     });
