@@ -20,6 +20,7 @@ export type {
   SelectMethod,
   Storage,
 } from "./backend.ts";
+export { restyle } from "./display/restyle.ts";
 export type { Group } from "./groups/group.ts";
 export { LEVELS } from "./groups/levels.ts";
 export type { NeighbourHost } from "./groups/neighbours.ts";

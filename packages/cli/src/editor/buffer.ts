@@ -1,4 +1,4 @@
-import type { Line } from "@topi/core";
+import { type Line, lineText } from "@topi/core";
 
 /** Rows kept in sight above and below the cursor. */
 const MARGIN = 2;
@@ -12,6 +12,14 @@ export abstract class Buffer {
   readonly hasCursor: boolean = true;
   /** Keys that this buffer's mode lacks are tried on this one. */
   fallback: Buffer | undefined;
+  /** Modes whose keys go before those of `mode`. */
+  readonly minorModes = new Set<string>();
+  /** Where the cursor is in its line, in a buffer that has it anywhere but at the start. */
+  column: number | undefined;
+  /** The other end of the region, while there is one. */
+  regionStart: number | undefined;
+  /** What a search has found, to be shown wherever it is in sight. */
+  highlight: RegExp | undefined;
   /** The line that the cursor is on. */
   point = 0;
   /** The first line in the window. */
@@ -22,6 +30,36 @@ export abstract class Buffer {
 
   abstract line(index: number): Line;
   abstract modeLine(): Line;
+
+  /** Takes the printable keys that are not bound, and pastes. */
+  insert?(text: string): void;
+  /** Takes a click, and may name a command to run for it. */
+  click?(line: number, column: number): unknown;
+  /** Called when it is killed. */
+  close?(): void;
+
+  get name(): string {
+    return this.modeLine()[0].text;
+  }
+
+  /** A line as a search sees it. */
+  searchText(index: number): string {
+    return lineText(this.line(index));
+  }
+
+  /** The lines of the region, from `start` to before `end`. It ends the region. */
+  takeRegion(): [start: number, end: number] | undefined {
+    const { regionStart, point, length } = this;
+    this.regionStart = undefined;
+    if (regionStart === undefined) return undefined;
+    return [Math.min(regionStart, point), Math.min(length, Math.max(regionStart, point) + 1)];
+  }
+
+  /** Brings a line into sight, with the cursor on it if there is one. */
+  reveal(index: number): void {
+    if (this.hasCursor) this.moveTo(index);
+    else if (index < this.top || index >= this.top + this.height) this.moveTo(index - (this.height >> 2));
+  }
 
   /** Shown in place of no lines. */
   get placeholder(): string {

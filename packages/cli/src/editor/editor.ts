@@ -5,24 +5,35 @@ import type { Buffer } from "./buffer.ts";
 import { composeFrame } from "./frame.ts";
 import { KeyReader, type Reading } from "./key-reader.ts";
 import type { Keymaps } from "./keymaps.ts";
+import { Macro } from "./macros.ts";
 import { Minibuffer, type Question } from "./minibuffer.ts";
+import type { Advice, Arguments } from "./mode.ts";
 import { Windows } from "./windows.ts";
 
 const WHEEL_LINES = 3;
 /** A command that takes longer says that it is waiting. */
 const PATIENCE_MS = 400;
+/** After a prefix key and this long a pause, a panel shows what can follow. */
+const HESITATION_MS = 500;
 const MAX_LOG = 500;
 
 /** The command loop. One command runs at a time, and keys typed meanwhile wait their turn. It knows nothing of news. */
 export class Editor {
   readonly windows: Windows;
   readonly display: Display;
+  /** The first buffer, which is never killed. */
+  readonly home: Buffer;
+  readonly macro = new Macro();
   readonly quitting = new Emitter();
+  /** A command is about to be run for a key. */
+  readonly commanding = new Emitter();
   /** Resolves on `quit`. */
   readonly finished: Promise<void>;
   /** Every message so far. */
   readonly log: string[] = [];
   keymaps: Keymaps;
+  /** For each command, what runs round it, the outermost last. */
+  advice: ReadonlyMap<string, readonly Advice[]> = new Map();
   notice: string | undefined;
   showHints = true;
   /** Counts the commands run, so that one can tell that it is being repeated. */
@@ -35,6 +46,9 @@ export class Editor {
   #capture: ((reading: Reading) => void) | undefined;
   #captureKey: ((key: string) => void) | undefined;
   #message: Line | undefined;
+  /** Is set once the user has hesitated after a prefix key. */
+  #showsPanel = false;
+  #hesitation: NodeJS.Timeout | undefined;
   #busy = false;
   #slow = false;
   #finished = false;
@@ -45,6 +59,7 @@ export class Editor {
   constructor(display: Display, keymaps: Keymaps, buffer: Buffer) {
     this.display = display;
     this.keymaps = keymaps;
+    this.home = buffer;
     this.windows = new Windows(buffer);
     this.finished = new Promise((resolve) => this.quitting.on(resolve));
     display.damaged.on(() => this.redisplay());
@@ -53,7 +68,13 @@ export class Editor {
 
   /** The modes in force, the most specific first. */
   get modes(): string[] {
-    return this.#minibuffer ? [this.#minibuffer.mode] : [...this.#buffers().map(({ mode }) => mode), "global"];
+    const modes = this.#buffers().flatMap((buffer) => this.#modesOf(buffer));
+    return this.#minibuffer ? modes : [...modes, "global"];
+  }
+
+  /** No command is running, and no key is waiting for one. */
+  get isIdle(): boolean {
+    return (!this.#busy || this.#isAsking) && this.#typed.length + this.macro.playing.length === 0;
   }
 
   /** Shows a message until the next key. */
@@ -64,6 +85,7 @@ export class Editor {
   }
 
   report(error: unknown): void {
+    this.macro.playing = [];
     const hint = error instanceof TopiError && error.hint ? `. ${error.hint}` : "";
     if (isAbort(error)) this.message("Quit");
     else this.message(messageOf(error) + hint, "error");
@@ -94,31 +116,58 @@ export class Editor {
     });
   }
 
+  readKey(prompt: Line): Promise<string> {
+    this.#message = prompt;
+    return new Promise((resolve) => {
+      this.#captureKey = resolve;
+      queueMicrotask(() => this.#pump());
+    });
+  }
+
+  /** Has a key that was read be read again. */
+  unread(key: string): void {
+    this.macro.playing.push({ key });
+  }
+
+  async confirm(prompt: string): Promise<boolean> {
+    return (await this.choose(prompt, { y: "yes", n: "no" })).toLowerCase() === "y";
+  }
+
   /** Shows the choices, and reads the key of one. A capital is taken for its small letter, and comes back as typed. */
   async choose(prompt: string, choices: Readonly<Record<string, string>>): Promise<string> {
     const spans = Object.entries(choices).flatMap(([key, label]) => [
       { text: `  ${key}`, face: "key" },
       { text: `\u00a0${label}` },
     ]);
-    this.#message = [{ text: prompt, face: "prompt" }, ...spans];
-    const key = await new Promise<string>((resolve) => {
-      this.#captureKey = resolve;
-      queueMicrotask(() => this.#pump());
-    });
+    const key = await this.readKey([{ text: prompt, face: "prompt" }, ...spans]);
     if (Object.hasOwn(choices, key.toLowerCase())) return key;
     throw key === "C-g" || key === "ESC"
       ? new DOMException("Quit", "AbortError")
       : new TopiError("usage", `${key} is none of the choices`);
   }
 
-  /** Runs a command on the nearest buffer whose mode has it. */
-  execute(name: string, prefix?: number): unknown {
-    const found = this.keymaps.find(name);
-    const buffers = this.#minibuffer ? [this.#minibuffer] : this.#buffers();
-    const buffer = found?.mode === "global" ? buffers[0] : buffers.find(({ mode }) => mode === found?.mode);
-    if (!found || !buffer) throw new TopiError("usage", `${name} does not work in this buffer`);
+  execute(name: string, prefix?: number, argument?: string): unknown {
+    return this.run(name, { prefix, argument });
+  }
+
+  /** Runs a command on the nearest buffer whose modes have it. */
+  run(name: string, given: Arguments): unknown {
+    const buffers = this.#buffers();
+    const found = this.keymaps.find(name, [...this.modes, "global"]);
+    const buffer = buffers.find((each) => found && this.#modesOf(each).includes(found.mode)) ?? buffers[0];
+    if (!found) {
+      throw new TopiError(
+        "usage",
+        this.keymaps.find(name) ? `${name} does not work in this buffer` : `There is no command named ${name}`,
+      );
+    }
     buffer.update();
-    return found.command.run({ editor: this, buffer, prefix, count: prefix ?? 1, signal: this.#work.signal });
+    const call = { ...given, editor: this, buffer, count: given.prefix ?? 1, signal: this.#work.signal };
+    const advised = (this.advice.get(name) ?? []).reduce(
+      (next: () => unknown, advice) => () => advice(call, next),
+      () => found.command.run(call),
+    );
+    return advised();
   }
 
   /** Does work as a command would: keys wait for it, and a failure is shown. */
@@ -141,7 +190,8 @@ export class Editor {
   quit(): void {
     this.quitting.emit();
     this.#work.abort();
-    this.#typed.length = 0;
+    this.#typed.length = this.macro.playing.length = 0;
+    clearTimeout(this.#hesitation);
     this.#finished = true;
   }
 
@@ -150,6 +200,8 @@ export class Editor {
     this.#work.abort();
     this.#work = new AbortController();
     if (this.#busy) this.#typed.length = 0;
+    this.macro.playing = [];
+    this.macro.recording = undefined;
     this.#keys.reset();
     this.message("Quit");
   }
@@ -175,7 +227,8 @@ export class Editor {
       minibuffer: this.#minibuffer,
       notice: this.notice,
       message,
-      hints: this.#hints(),
+      hints: message ? [] : this.#hints(),
+      continuations: this.#showsPanel ? this.keymaps.continuations(this.modes, this.#keys.keys) : [],
     };
     return composeFrame(scene, this.display.width, this.display.height);
   }
@@ -186,13 +239,18 @@ export class Editor {
 
   #buffers(): Buffer[] {
     const buffers = [];
-    for (let each: Buffer | undefined = this.windows.selected; each; each = each.fallback) buffers.push(each);
+    for (let each: Buffer | undefined = this.#minibuffer ?? this.windows.selected; each; each = each.fallback)
+      buffers.push(each);
     return buffers;
+  }
+
+  #modesOf({ minorModes, mode }: Buffer): string[] {
+    return [...minorModes, mode].flatMap((each) => this.keymaps.lineage(each));
   }
 
   #hints(): { key: string; label: string }[] {
     const { modes, keymaps } = this;
-    const hints = this.showHints ? keymaps.modes.get(modes[0])?.hints : undefined;
+    const hints = this.showHints ? modes.map((mode) => keymaps.modes.get(mode)?.hints).find(Boolean) : undefined;
     return Object.entries(hints ?? {}).flatMap(([command, label]) => {
       const [key] = keymaps.keysFor(modes, command);
       return key ? [{ key, label }] : [];
@@ -202,18 +260,20 @@ export class Editor {
   #receive(input: Input): void {
     if (this.#finished) return;
     const isQuit = "key" in input && input.key === "C-g" && !this.#isAsking;
-    if (isQuit && this.#slow) this.interrupt();
+    if (isQuit && (this.#slow || this.macro.playing.length)) this.interrupt();
     else if (!("background" in input)) this.#typed.push(input);
     this.#pump();
   }
 
   #pump(): void {
     while (!this.#busy || this.#isAsking) {
-      const input = this.#typed.shift();
+      const played = this.macro.playing.pop();
+      const input = played ?? this.#typed.shift();
       if (!input) break;
+      if (!played) this.macro.recording?.push(input);
       if ("key" in input) this.#press(input.key);
-      else if ("paste" in input) this.#minibuffer?.insert(input.paste);
-      else if ("mouse" in input && !this.#minibuffer) this.#point(input.mouse, input.row);
+      else if ("paste" in input) this.perform(() => this.#buffers()[0].insert?.(input.paste));
+      else if ("mouse" in input && !this.#isAsking) this.#point(input);
     }
     this.redisplay();
   }
@@ -225,34 +285,64 @@ export class Editor {
       this.#captureKey = this.#message = undefined;
       return;
     }
+    const [buffer] = this.#buffers();
+    const prefixKeys = this.#keys.keys;
     if (key === "C-g") this.#keys.reset();
-    const reading = this.#keys.read(key, (keys) => this.keymaps.lookup(this.modes, keys));
+    const reading = this.#keys.read(key, (keys) => this.keymaps.lookup(this.modes, keys), buffer.insert !== undefined);
+    this.#awaitHesitation();
     if (!reading) return;
     this.#message = undefined;
+    const { command, keys, prefix = 1 } = reading;
     if (this.#capture && !minibuffer) {
       this.#capture(reading);
       this.#capture = undefined;
-    } else if (reading.command !== undefined) {
-      if (!minibuffer) this.commandCount++;
-      this.perform(() => this.execute(reading.command, reading.prefix));
-    } else if (!minibuffer) this.message(`${reading.keys} is undefined. C-h b lists the keys.`);
-    else if (key === "SPC" || [...key].length === 1) minibuffer.insert(key === "SPC" ? " " : key);
+      return;
+    }
+    if (!minibuffer) {
+      this.commandCount++;
+      this.commanding.emit();
+    }
+    this.perform(() => {
+      if (command !== undefined) return this.run(command, reading);
+      if (buffer.insert && (keys === "SPC" || [...keys].length === 1))
+        return buffer.insert((keys === "SPC" ? " " : keys).repeat(Math.max(0, prefix)));
+      if (minibuffer) return;
+      if (prefixKeys && (key === "C-h" || key === "?"))
+        return this.execute("describe-bindings", undefined, `${prefixKeys} `);
+      throw new TopiError("usage", `${keys} is undefined. C-h b lists the keys.`);
+    });
+  }
+
+  /** A panel that is up stays for the keys that follow. */
+  #awaitHesitation(): void {
+    clearTimeout(this.#hesitation);
+    if (!this.#keys.keys) this.#showsPanel = false;
+    else
+      this.#hesitation = setTimeout(() => {
+        this.#showsPanel = true;
+        this.redisplay();
+      }, HESITATION_MS);
   }
 
   /** A click selects a line, and on the selected line does what RET does. */
-  #point(button: string, row: number): void {
-    const place = this.windows.at(row);
+  #point({ mouse, row, column = 0 }: { mouse: string; row: number; column?: number }): void {
+    const place = this.windows.at(row, column);
     if (!place) return;
     const { buffer } = place;
     const line = buffer.top + row - place.row;
-    if (button !== "<mouse-1>") {
-      buffer.scroll(button === "<wheel-up>" ? -WHEEL_LINES : WHEEL_LINES);
+    if (mouse !== "<mouse-1>") {
+      buffer.scroll(mouse === "<wheel-up>" ? -WHEEL_LINES : WHEEL_LINES);
       return;
     }
     this.windows.selected = buffer;
-    if (!buffer.hasCursor || row === place.row + place.height || line >= buffer.length) return;
-    if (line === buffer.point) this.#press("RET");
-    else buffer.moveTo(line);
+    if (row === place.row + place.height || line >= buffer.length) return;
+    if (buffer.click) {
+      this.perform(() => {
+        const result = buffer.click?.(line, column - place.column);
+        return typeof result === "string" ? this.execute(result) : result;
+      });
+    } else if (buffer.hasCursor && line === buffer.point) this.#press("RET");
+    else if (buffer.hasCursor) buffer.moveTo(line);
   }
 
   async #await(result: Promise<unknown>): Promise<void> {

@@ -1,38 +1,48 @@
 import { withMeta } from "../terminal/input.ts";
+import type { Arguments } from "./mode.ts";
 
-export type Reading =
-  | { readonly command: string; readonly keys: string; readonly prefix: number | undefined }
-  | { readonly command?: undefined; readonly keys: string };
+/** `command` is undefined for keys that are not bound. */
+export interface Reading extends Arguments {
+  readonly command?: string;
+  readonly keys: string;
+}
 
 /** Gathers keys into a command and its prefix argument. */
 export class KeyReader {
   #keys: string[] = [];
   #meta = false;
-  #prefix: { value: number; typed: boolean } | undefined;
+  /** How often `C-u` was pressed, and the sign and digits typed since. */
+  #prefix: { presses: number; typed: string } | undefined;
 
   /** What has been typed towards the next command. */
   get pending(): string {
-    const prefix = this.#prefix && `C-u${this.#prefix.typed ? ` ${this.#prefix.value}` : ""}`;
+    const prefix = this.#prefix && `C-u ${this.#prefix.typed}`.trim();
     return [prefix, ...this.#keys, this.#meta && "ESC"].filter(Boolean).join(" ");
   }
 
+  /** The same, without a prefix argument. */
+  get keys(): string {
+    return this.#keys.join(" ");
+  }
+
   /** Undefined while more keys are needed. `lookup` says true for the start of a longer binding. */
-  read(typed: string, lookup: (keys: string) => string | true | undefined): Reading | undefined {
+  read(typed: string, lookup: (keys: string) => string | true | undefined, isTyping = false): Reading | undefined {
     const key = this.#meta && typed !== "ESC" ? withMeta(typed) : typed;
     const keys = [...this.#keys, key].join(" ");
     const found = lookup(keys);
     this.#meta = key === "ESC" && !found && !this.#meta;
     if (this.#meta) return undefined;
 
-    const digit = /^(M-)?(\d)$/.exec(keys);
-    if (digit && (this.#prefix || !found) && lookup("C-u") === "universal-argument") {
-      this.#prefix = { value: (this.#prefix?.typed ? this.#prefix.value * 10 : 0) + Number(digit[2]), typed: true };
-    } else if (found === "universal-argument") this.#prefix = { value: (this.#prefix?.value ?? 1) * 4, typed: false };
+    const [, meta, digit] = /^(M-)?([\d-])$/.exec(keys) ?? [];
+    const sofar = this.#prefix?.typed ?? "";
+    const isCount = digit && !(digit === "-" && sofar) && (this.#prefix || (!found && (meta || !isTyping)));
+    if (isCount && lookup("C-u") === "universal-argument") this.#prefix = { presses: 0, typed: sofar + digit };
+    else if (found === "universal-argument") this.#prefix = { presses: (this.#prefix?.presses ?? 0) + 1, typed: "" };
     else if (found === true) this.#keys.push(key);
     else {
-      const prefix = this.#prefix?.value;
+      const prefix = this.#prefix && (sofar ? Number(sofar === "-" ? -1 : sofar) : 4 ** this.#prefix.presses);
       this.reset();
-      return found ? { command: found, keys, prefix } : { keys };
+      return { command: found, keys, prefix, isBare: prefix !== undefined && !sofar };
     }
     return undefined;
   }

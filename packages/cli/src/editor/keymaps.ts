@@ -1,4 +1,4 @@
-import { ConfigError } from "@topi/core";
+import { ConfigError, type Path } from "@topi/core";
 import type { Command, Mode } from "./mode.ts";
 
 /** For each mode, keys and the commands that they run. Null unbinds. */
@@ -12,28 +12,42 @@ const SYNONYMS: Record<string, string> = {
 
 /** The keys of every mode: the defaults that commands declare, under the user's own. */
 export class Keymaps {
-  readonly modes: ReadonlyMap<string, Mode>;
+  readonly modes = new Map<string, Mode>();
   readonly #maps = new Map<string, Map<string, string | null>>();
 
   constructor(modes: readonly Mode[], bindings: Bindings = {}) {
-    this.modes = new Map(modes.map((mode) => [mode.name, mode]));
-    for (const { name, commands } of modes) {
-      const defaults = Object.entries(commands).flatMap(([command, { keys = [] }]) =>
-        keys.map((key) => [key, command] as const),
-      );
-      this.#maps.set(name, new Map(defaults));
+    for (const mode of modes) {
+      const { name, commands } = mode;
+      const known = this.modes.get(name);
+      const map = this.#maps.get(name) ?? new Map<string, string | null>();
+      this.modes.set(name, { ...mode, ...known, commands: { ...known?.commands, ...commands } });
+      this.#maps.set(name, map);
+      for (const command in commands) for (const key of commands[command].keys ?? []) map.set(key, command);
     }
+    this.bind(bindings);
+  }
+
+  /** `path` says where the config has them. */
+  bind(bindings: Bindings, path: Path = ["keys"]): void {
     for (const [mode, keys] of Object.entries(bindings)) {
-      for (const [key, command] of Object.entries(keys ?? {})) this.#bind(mode, key, command);
+      for (const [key, command] of Object.entries(keys ?? {})) this.#bind(mode, key, command, [...path, mode]);
     }
+  }
+
+  /** A mode and those that it inherits from. */
+  lineage(mode: string): string[] {
+    const modes = new Set([mode]);
+    for (const each of modes) modes.add(this.modes.get(each)?.parent ?? each);
+    return [...modes];
   }
 
   /** The command's name, `true` if `keys` begin a longer binding, or undefined. The first mode that knows wins. */
   lookup(modes: readonly string[], keys: string): string | true | undefined {
+    const start = `${keys} `;
     for (const mode of modes) {
       const map = this.#maps.get(mode) ?? new Map<string, string | null>();
       if (map.has(keys)) return map.get(keys) ?? undefined;
-      for (const [bound, command] of map) if (command && bound.startsWith(`${keys} `)) return true;
+      for (const [bound, command] of map) if (command && bound.startsWith(start)) return true;
     }
     return undefined;
   }
@@ -43,24 +57,38 @@ export class Keymaps {
     return [...(this.#maps.get(mode) ?? [])].flatMap(([key, command]) => (command ? [{ key, command }] : []));
   }
 
+  /** Each key that can follow `keys`, with its command unless more must follow. */
+  continuations(modes: readonly string[], keys: string): { key: string; command: string | undefined }[] {
+    const longer = modes.flatMap((mode) => this.bindings(mode)).filter(({ key }) => key.startsWith(`${keys} `));
+    return [...new Set(longer.map(({ key }) => key.slice(keys.length + 1).split(" ")[0]))].flatMap((key) => {
+      const found = this.lookup(modes, `${keys} ${key}`);
+      return found ? [{ key, command: found === true ? undefined : found }] : [];
+    });
+  }
+
   /** The keys that run a command, where these modes are in force. */
   keysFor(modes: readonly string[], name: string): string[] {
-    const bound = modes.flatMap((mode) => this.bindings(mode)).filter(({ command }) => command === name);
-    return [...new Set(bound.map(({ key }) => key))].filter((key) => this.lookup(modes, key) === name);
+    const keys = new Set<string>();
+    for (const mode of modes)
+      for (const [key, command] of this.#maps.get(mode) ?? []) if (command === name) keys.add(key);
+    return [...keys].filter((key) => this.lookup(modes, key) === name);
   }
 
-  find(name: string): { mode: string; command: Command } | undefined {
-    const mode = [...this.modes.values()].find(({ commands }) => Object.hasOwn(commands, name));
-    return mode && { mode: mode.name, command: mode.commands[name] };
+  find(name: string, modes: Iterable<string> = this.modes.keys()): { mode: string; command: Command } | undefined {
+    for (const mode of modes) {
+      const commands = this.modes.get(mode)?.commands ?? {};
+      if (Object.hasOwn(commands, name)) return { mode, command: commands[name] };
+    }
+    return undefined;
   }
 
-  #bind(mode: string, written: string, command: string | null): void {
+  #bind(mode: string, written: string, command: string | null, path: Path): void {
     const map = this.#maps.get(mode);
-    if (!map) throw new ConfigError(["keys", mode], `is no mode; the modes are ${[...this.modes.keys()].join(", ")}`);
+    if (!map) throw new ConfigError(path, `is no mode; the modes are ${[...this.modes.keys()].join(", ")}`);
     const keys = written.trim().split(/\s+/).map(normalizeKey);
-    if (keys.includes(undefined)) throw new ConfigError(["keys", mode, written], 'is no key; write it like "C-c t"');
+    if (keys.includes(undefined)) throw new ConfigError([...path, written], 'is no key; write it like "C-c t"');
     if (command !== null && !this.find(command)) {
-      throw new ConfigError(["keys", mode, written], `names "${command}", which is no command; "topi keys" lists them`);
+      throw new ConfigError([...path, written], `names "${command}", which is no command; "topi keys" lists them`);
     }
     const key = keys.join(" ");
     for (const other of map.keys()) if (other.startsWith(`${key} `) || key.startsWith(`${other} `)) map.delete(other);
@@ -68,7 +96,7 @@ export class Keymaps {
   }
 }
 
-function normalizeKey(key: string): string | undefined {
+export function normalizeKey(key: string): string | undefined {
   const [, modifiers, base] = /^((?:[CMS]-)*)(.|SPC|RET|TAB|DEL|ESC|<[a-z\d-]+>)$/u.exec(key) ?? [];
   if (!base) return undefined;
   const spelled = ["C-", "M-", "S-"].filter((each) => modifiers.includes(each)).join("") + base;

@@ -49,7 +49,7 @@ export class Minibuffer extends Buffer {
     this.point = 0;
   }
 
-  insert(text: string): void {
+  override insert(text: string): void {
     this.edit(this.before + text.replace(/[\r\n]+$/, "").replace(/\p{Cc}+/gu, " "));
   }
 

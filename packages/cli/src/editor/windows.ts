@@ -1,76 +1,176 @@
 import type { Buffer } from "./buffer.ts";
 
-export interface Window {
-  readonly buffer: Buffer;
-  /** Its part of the height, beside the others'. */
-  readonly share: number;
+/** A buffer in a window, or windows side by side. `share` is its part of the room, beside its neighbours'. */
+export type Layout = { share: number } & ({ readonly buffer: Buffer } | Split);
+
+interface Split {
+  /** "auto" is columns in a wide terminal, and rows in any other. */
+  readonly direction: "rows" | "columns" | "auto";
+  readonly parts: readonly Layout[];
 }
 
 export interface Placement {
   readonly buffer: Buffer;
   readonly row: number;
+  readonly column: number;
   /** Without its mode line. */
   readonly height: number;
+  readonly width: number;
 }
 
 /** A line of text and a mode line. */
 const MIN_ROWS = 2;
+const MIN_COLUMNS = 12;
+/** Two pages of 80. */
+const WIDE = 161;
+/** Side by side, a list needs more of the width than it does of the height. */
+const MIN_AUTO_SHARE = 0.5;
 
-/** The windows on the screen, stacked from top to bottom. */
+/** The windows on the screen, and the buffers that can be switched to. */
 export class Windows {
   selected: Buffer;
-  #windows: readonly Window[];
+  #layout: Layout;
+  /** Each live buffer with the arrangement that it was last seen in, the latest last. */
+  readonly #seen = new Map<Buffer, Layout>();
   #placed: Placement[] = [];
 
   constructor(buffer: Buffer) {
     this.selected = buffer;
-    this.#windows = [{ buffer, share: 1 }];
+    this.#layout = { buffer, share: 1 };
+    this.set(this.#layout);
+  }
+
+  /** The latest first. */
+  get buffers(): Buffer[] {
+    return [...this.#seen.keys()].reverse();
+  }
+
+  get visible(): Buffer[] {
+    return buffersOf(this.#layout);
   }
 
   /** The selected buffer stays so if it is among them. */
-  set(windows: readonly Window[]): void {
-    this.#windows = windows;
-    if (!this.shows(this.selected)) this.selected = windows[0].buffer;
+  set(layout: Layout): void {
+    this.#layout = layout;
+    for (const buffer of this.visible.reverse()) {
+      this.#seen.delete(buffer);
+      this.#seen.set(buffer, layout);
+    }
+    if (!this.shows(this.selected)) [this.selected] = this.visible;
   }
 
   only(buffer: Buffer): void {
-    this.set([{ buffer, share: 1 }]);
+    this.set({ buffer, share: 1 });
+  }
+
+  /** Selects a buffer, among the windows that it was last seen with. */
+  visit(buffer: Buffer): void {
+    if (!this.shows(buffer)) {
+      this.set(without(this.#seen.get(buffer), (each) => !this.#seen.has(each)) ?? { buffer, share: 1 });
+    }
+    this.selected = buffer;
+  }
+
+  /** Takes a buffer off the screen and off the list. */
+  kill(buffer: Buffer): void {
+    if (this.#seen.size === 1 || !this.#seen.delete(buffer)) return;
+    if (this.shows(buffer) && !this.hide(buffer)) this.visit(this.buffers[0]);
+    buffer.close?.();
+  }
+
+  /** Closes a buffer's window, unless that is the only one. */
+  hide(buffer: Buffer): boolean {
+    const rest = without(this.#layout, (each) => each === buffer);
+    if (rest) this.set(rest);
+    return rest !== undefined;
+  }
+
+  /** Halves the selected window, to show `other` too. */
+  split(direction: Split["direction"], other: Buffer): void {
+    const halve = (layout: Layout): Layout => {
+      if ("parts" in layout) return { ...layout, parts: layout.parts.map(halve) };
+      const parts = [layout.buffer, other].map((buffer) => ({ buffer, share: 1 }));
+      return layout.buffer === this.selected ? { direction, parts, share: layout.share } : layout;
+    };
+    this.set(halve(this.#layout));
+  }
+
+  /** Gives the selected window this much more of the room that it shares. Undefined evens it out. */
+  resize(by?: number): boolean {
+    const find = (layout: Layout): readonly Layout[] | undefined =>
+      "parts" in layout
+        ? layout.parts.some((part) => "buffer" in part && part.buffer === this.selected)
+          ? layout.parts
+          : layout.parts.map(find).find(Boolean)
+        : undefined;
+    const parts = find(this.#layout) ?? [];
+    const total = parts.reduce((sum, { share }) => sum + share, 0);
+    for (const part of parts) {
+      const gain = "buffer" in part && part.buffer === this.selected ? 1 : -1 / (parts.length - 1);
+      part.share = by === undefined ? 1 : Math.max(0.05, part.share / total + gain * by);
+    }
+    return parts.length > 0;
   }
 
   shows(buffer: Buffer): boolean {
-    return this.#windows.some((window) => window.buffer === buffer);
+    return this.visible.includes(buffer);
   }
 
   /** Returns the function that brings the present arrangement back. */
   save(): () => void {
-    const [windows, selected] = [this.#windows, this.selected];
+    const [layout, selected] = [this.#layout, this.selected];
     return () => {
-      this.#windows = windows;
       this.selected = selected;
+      this.set(without(layout, (each) => !this.#seen.has(each)) ?? this.#layout);
     };
   }
 
   selectNext(): void {
-    const index = this.#windows.findIndex(({ buffer }) => buffer === this.selected);
-    this.selected = this.#windows[(index + 1) % this.#windows.length].buffer;
+    const { visible } = this;
+    this.selected = visible[(visible.indexOf(this.selected) + 1) % visible.length];
   }
 
-  /** Shares out `rows`. If they are too few, the last window gets them all. */
-  place(rows: number): Placement[] {
-    const windows = rows < this.#windows.length * MIN_ROWS ? this.#windows.slice(-1) : this.#windows;
-    const total = windows.reduce((sum, { share }) => sum + share, 0);
-    let row = 0;
-    this.#placed = windows.map(({ buffer, share }, i) => {
-      const most = rows - row - (windows.length - 1 - i) * MIN_ROWS;
-      const size =
-        i === windows.length - 1 ? most : Math.min(most, Math.max(MIN_ROWS, Math.round((rows * share) / total)));
-      row += size;
-      return { buffer, row: row - size, height: Math.max(0, size - 1) };
-    });
+  place(width: number, rows: number): Placement[] {
+    this.#placed = place(this.#layout, { row: 0, column: 0, width, rows });
     return this.#placed;
   }
 
-  at(row: number): Placement | undefined {
-    return this.#placed.find((each) => row >= each.row && row <= each.row + each.height);
+  at(row: number, column: number): Placement | undefined {
+    const isIn = (at: number, start: number, size: number) => at >= start && at <= start + size;
+    return this.#placed.find((each) => isIn(row, each.row, each.height) && isIn(column, each.column, each.width));
   }
+}
+
+function buffersOf(layout: Layout): Buffer[] {
+  return "buffer" in layout ? [layout.buffer] : layout.parts.flatMap(buffersOf);
+}
+
+function without(layout: Layout | undefined, isGone: (buffer: Buffer) => boolean): Layout | undefined {
+  if (!layout || "buffer" in layout) return layout && !isGone(layout.buffer) ? layout : undefined;
+  const parts = layout.parts.flatMap((part) => without(part, isGone) ?? []);
+  return parts.length > 1 ? { ...layout, parts } : parts[0] && { ...parts[0], share: layout.share };
+}
+
+/** Shares out a box. If it is too small, the last window gets it all. */
+function place(layout: Layout, box: Record<"row" | "column" | "width" | "rows", number>): Placement[] {
+  const { row, column, width, rows } = box;
+  if ("buffer" in layout) return [{ buffer: layout.buffer, row, column, width, height: Math.max(0, rows - 1) }];
+  const isAuto = layout.direction === "auto";
+  const isAcross = isAuto ? width >= WIDE : layout.direction === "columns";
+  // Each column counts the rule on its right, which the last one lacks.
+  const [room, least] = isAcross ? [width + 1, MIN_COLUMNS] : [rows, MIN_ROWS];
+  const parts = room < layout.parts.length * least ? layout.parts.slice(-1) : layout.parts;
+  const total = parts.reduce((sum, { share }) => sum + share, 0);
+  let used = 0;
+  return parts.flatMap((part, i) => {
+    const most = room - used - (parts.length - 1 - i) * least;
+    const share = Math.max(part.share / total, isAuto && isAcross ? MIN_AUTO_SHARE : 0);
+    const size = i === parts.length - 1 ? most : Math.min(most, Math.max(least, Math.round(room * share)));
+    const start = used;
+    used += size;
+    return place(part, {
+      ...box,
+      ...(isAcross ? { column: column + start, width: size - 1 } : { row: row + start, rows: size }),
+    });
+  });
 }

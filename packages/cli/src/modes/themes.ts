@@ -4,6 +4,8 @@ import type { Theme } from "../terminal/screen.ts";
 const MONO: Theme = {
   cursor: { inverse: true },
   "cursor-idle": { underline: true },
+  region: { underline: true },
+  match: { inverse: true },
   "mode-line": { inverse: true },
   "mode-line-idle": { inverse: true },
   "mode-line-name": { bold: true },
@@ -64,6 +66,7 @@ function shaded(palette: Palette, shades: Record<"grey" | "cursor" | "idle" | "b
     image: { color: grey },
     cursor: { background: cursor },
     "cursor-idle": { background: idle },
+    region: { background: idle },
     "mode-line": { background: bar, color: text },
     "mode-line-idle": { background: idle, color: grey },
   };

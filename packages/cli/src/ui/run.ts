@@ -7,7 +7,7 @@ import { Editor } from "../editor/editor.ts";
 import { GroupBuffer } from "../modes/group/buffer.ts";
 import { visit } from "../modes/group/entering.ts";
 import { chooseTheme } from "../modes/themes.ts";
-import { Terminal } from "../terminal/terminal.ts";
+import { type Display, Terminal } from "../terminal/terminal.ts";
 import { LiveConfig } from "./live-config.ts";
 import { keymapsFor } from "./modes.ts";
 
@@ -18,6 +18,24 @@ export async function runUi(file: ConfigFile, options: Partial<ReaderOptions>, s
       hint: 'For scripts, "topi --help" lists the verbs.',
     });
   }
+  await runOn(new Terminal(), file, options, source, (editor) => {
+    // A config's own output would land in the middle of the screen.
+    for (const method of ["log", "info", "warn", "error"] as const) {
+      console[method] = (...values: unknown[]) => editor.message(format(...values));
+    }
+  });
+}
+
+/** A terminal, or what stands in for one. */
+type Console = Display & Pick<Terminal, "open" | "close" | "configure">;
+
+export async function runOn(
+  terminal: Console,
+  file: ConfigFile,
+  options: Partial<ReaderOptions>,
+  source?: string,
+  started?: (editor: Editor) => void,
+): Promise<void> {
   const early: Error[] = [];
   let warn = (problem: Error): unknown => early.push(problem);
   const live = new LiveConfig(file);
@@ -29,7 +47,6 @@ export async function runUi(file: ConfigFile, options: Partial<ReaderOptions>, s
   });
   const session = { reader, settings: resolveSettings(SETTINGS), reloadConfig: () => live.reload() };
   const groups = new GroupBuffer(session);
-  const terminal = new Terminal();
   const editor: Editor = new Editor(terminal, keymapsFor({}), groups);
   warn = (problem) => editor.report(problem);
 
@@ -56,10 +73,6 @@ export async function runUi(file: ConfigFile, options: Partial<ReaderOptions>, s
     });
   });
   reader.changed.on(() => editor.redisplay());
-  // A config's own output would land in the middle of the screen.
-  for (const method of ["log", "info", "warn", "error"] as const) {
-    console[method] = (...values: unknown[]) => editor.message(format(...values));
-  }
 
   let failure: unknown;
   try {
@@ -79,6 +92,7 @@ export async function runUi(file: ConfigFile, options: Partial<ReaderOptions>, s
       reader.watch();
       live.watch();
     });
+    started?.(editor);
     await editor.finished;
   } finally {
     terminal.close();

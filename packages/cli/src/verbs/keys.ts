@@ -10,7 +10,7 @@ export const keys: Verb = {
     const keymaps = keymapsFor(await configFile.load(keymapsFor));
     for (const mode of keymaps.modes.keys()) {
       for (const { key, command } of keymaps.bindings(mode)) {
-        const doc = keymaps.find(command)?.command.doc;
+        const doc = (keymaps.find(command, [mode]) ?? keymaps.find(command))?.command.doc;
         if (flags.json) await out.json({ mode, key, command, doc });
         else await out.line(`${mode.padEnd(11)}${key.padEnd(10)} ${command.padEnd(37)} ${doc}`);
       }

@@ -79,6 +79,11 @@ export class Group implements SummarySource {
     return { ...this.#context.topics.parameters(this.topic), ...JSON.parse(this.record.state.parameters) };
   }
 
+  /** One of Gnus's group parameters, such as "to-address": its own, or else its topics'. */
+  parameter(name: string): unknown {
+    return this.parameters[name];
+  }
+
   get topic(): string | null {
     return this.#context.topics.nameOf(this.record.state.topic);
   }

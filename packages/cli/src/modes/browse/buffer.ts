@@ -9,21 +9,21 @@ export class BrowseBuffer extends Buffer {
   readonly mode = "browse";
   readonly session: Session;
   readonly groups: readonly Group[];
-  readonly leave: () => void;
+
   readonly #server: Server;
   readonly #longest: number;
 
   static async open(editor: Editor, session: Session, server: Server, signal: AbortSignal): Promise<void> {
     const groups = (await server.list({ signal })).sort((a, b) => (a.shortName < b.shortName ? -1 : 1));
-    editor.windows.only(new BrowseBuffer(session, server, groups, editor.windows.save()));
+    editor.windows.visit(new BrowseBuffer(session, server, groups));
     editor.background((signal) => server.count(groups, signal));
   }
 
-  private constructor(session: Session, server: Server, groups: Group[], leave: () => void) {
+  private constructor(session: Session, server: Server, groups: Group[]) {
     super();
     this.session = session;
     this.groups = groups;
-    this.leave = leave;
+
     this.#server = server;
     this.#longest = groups.reduce((longest, { shortName }) => Math.max(longest, widthOf(shortName)), 0);
   }

@@ -51,7 +51,7 @@ export const browseMode: Mode<BrowseBuffer> = {
     "browse-exit": {
       doc: "Go back to the group list.",
       keys: ["q", "l", "L", "C-c C-c", "<left>"],
-      run: ({ buffer }) => buffer.leave(),
+      run: ({ editor, buffer }) => editor.windows.kill(buffer),
     },
   },
 };

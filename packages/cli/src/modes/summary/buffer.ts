@@ -146,13 +146,16 @@ export class SummaryBuffer extends Buffer {
     const { windows } = this.#editor;
     const wasSelected = windows.selected === this.article;
     if (article.number !== this.article?.article.number) this.previous = this.article?.article.number;
+    const old = this.article;
     this.article = new ArticleBuffer(article);
     this.article.fallback = this;
     const share = Math.max(0, Math.min(0.9, this.origin.session.settings.summaryShare));
-    windows.set([
+    const parts = [
       { buffer: this, share },
       { buffer: this.article, share: 1 - share },
-    ]);
+    ];
+    windows.set({ direction: "auto", parts, share: 1 });
+    if (old) windows.kill(old);
     if (wasSelected) windows.selected = this.article;
     if (article.number !== undefined) {
       const index = this.summary.indexOf(article.number);
@@ -167,7 +170,22 @@ export class SummaryBuffer extends Buffer {
     this.#editor.message(`${before}: ${up} up, ${down} down, ${hidden} hidden`);
   }
 
+  get session(): Session {
+    return this.origin.session;
+  }
+
+  /** The articles that a command acts on. */
+  takeTargets(prefix = 1): number[] {
+    const start = this.summary.indexOf(this.current);
+    return [...this.summary.select(() => true, start, Math.min(this.length, start + prefix))];
+  }
+
   leave(): void {
+    this.#editor.windows.kill(this);
+  }
+
+  override close(): void {
+    if (this.article) this.#editor.windows.kill(this.article);
     this.#leaving.abort();
     for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
     this.origin.left?.(this.group);
@@ -186,7 +204,6 @@ export class SummaryBuffer extends Buffer {
       SCORE_FILES_MS,
     );
     this.#cleanUps.push(
-      this.#editor.windows.save(),
       this.#editor.quitting.on(() => this.leave()),
       reader.watcher.hold(this.group),
       reader.changed.on(() => this.#refresh()),
