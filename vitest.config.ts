@@ -6,6 +6,7 @@ export default defineConfig({
     setupFiles: ["test/support/setup.js"],
     reporters: ["default", "./test/support/reporter.js"],
     testTimeout: 60_000,
+    chaiConfig: { truncateThreshold: 0 },
     hookTimeout: 60_000,
   },
 });

@@ -43,7 +43,7 @@ describe.skipIf(!hasCorpus)("imaptest", () => {
       else if (step === "store") doomed = argument.match(/\d+/g).map(Number);
       else if (step === "expunge") box = box.filter((_, i) => !doomed.includes(i + 1));
       else {
-        const lines = await summaryOf(box, { gatherBySubject: true, sort: "date" });
+        const lines = await summaryOf(box, { gather: "subject", sort: "date" });
         expect(lines.map(({ number, depth }) => `${number} at ${depth}`)).toEqual(expectedLines(argument));
       }
     }

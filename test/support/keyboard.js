@@ -1,6 +1,6 @@
 // The reader inside the test's own process, worked by its keys.
 import { Emitter, lineText } from "@topi/core";
-import { expect, onTestFinished, vi } from "vitest";
+import { expect, onTestFinished, TestRunner, vi } from "vitest";
 import { ConfigFile } from "../../packages/cli/src/config/config-file.ts";
 import { runOn } from "../../packages/cli/src/ui/run.ts";
 import { home } from "./mail.js";
@@ -29,6 +29,13 @@ export async function start(config, { source, columns = 100, rows = 30, options 
     editor.quit();
     return running;
   });
+  // For the reporter, which sees to it that no command goes untested.
+  const { meta } = TestRunner.getCurrentTest();
+  const run = editor.run.bind(editor);
+  editor.run = (name, given) => {
+    meta.commands = [...new Set([...(meta.commands ?? []), name])];
+    return run(name, given);
+  };
   const keyboard = new Keyboard(editor, running);
   await keyboard.settle();
   return keyboard;
@@ -78,7 +85,7 @@ class Keyboard {
       () => {
         for (const pattern of patterns) expect(this.screen).toMatch(pattern);
       },
-      { timeout: 10_000, interval: 10 },
+      { timeout: Number(process.env.TOPI_PATIENCE ?? 10_000), interval: 10 },
     );
   }
 }

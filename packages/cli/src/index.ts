@@ -11,6 +11,7 @@ export type {
   Header,
   HeaderBatch,
   Host,
+  Line,
   Mark,
   Part,
   Policy,
@@ -25,4 +26,5 @@ export type {
 } from "@topi/core";
 export * from "./config/api.ts";
 export type { Config } from "./config/config.ts";
+export type { Extension, Ui } from "./config/extension.ts";
 export { type OpenOptions, openReader } from "./config/reader.ts";

@@ -1,5 +1,6 @@
 import { codeOf, isKind, type Reader } from "@topi/core";
 import { ConfigFile } from "./config/config-file.ts";
+import { manifest } from "./config/package.ts";
 import { defaultPaths } from "./config/paths.ts";
 import { makeReader } from "./config/reader.ts";
 import { askOnTerminal } from "./terminal/prompt.ts";
@@ -13,7 +14,6 @@ import { init } from "./verbs/init.ts";
 import { keys } from "./verbs/keys.ts";
 import { mark } from "./verbs/mark.ts";
 import { complain, Output } from "./verbs/output.ts";
-import { manifest } from "./verbs/package.ts";
 import { show } from "./verbs/show.ts";
 import { summary } from "./verbs/summary.ts";
 import { usage } from "./verbs/usage.ts";

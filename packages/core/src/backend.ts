@@ -17,6 +17,8 @@ export interface SelectMethod {
   open(host: Host): Promise<Backend>;
   /** The name of the group that another address points at, if it lies inside this server. */
   groupAt?(address: string): string | undefined;
+  /** The one spelling of a group's name, where the server takes several. */
+  canonical?(group: string): string;
 }
 
 /** What Topi does for a backend. */
@@ -107,8 +109,8 @@ export interface Storage {
 
 export interface Folders {
   create(group: string): Promise<void>;
-  /** Never over another group. */
-  rename(group: string, to: string): Promise<void>;
+  /** Never over another group. `moved` hears of each further one that goes along, such as a subfolder. */
+  rename(group: string, to: string, moved?: (from: string, to: string) => void): Promise<void>;
   /** Refuses a group that holds articles. */
   delete(group: string): Promise<void>;
 }

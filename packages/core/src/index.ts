@@ -20,11 +20,15 @@ export type {
   SelectMethod,
   Storage,
 } from "./backend.ts";
+export { compileFormat, type Specs } from "./display/line-format.ts";
 export { restyle } from "./display/restyle.ts";
+export { GROUP_SORTS } from "./groups/arranging.ts";
 export type { Group } from "./groups/group.ts";
 export { LEVELS } from "./groups/levels.ts";
+export { combine, holds, isWaiting, type Listing, onLevel, upTo } from "./groups/listings.ts";
 export type { NeighbourHost } from "./groups/neighbours.ts";
-export { type OutlineEntry, outline } from "./groups/outline.ts";
+export { byHierarchy, type OutlineEntry, outline } from "./groups/outline.ts";
+export type { GroupParameters } from "./groups/parameters.ts";
 export type { Server } from "./groups/server.ts";
 export type { Source } from "./groups/servers.ts";
 export type { Topic, Topics } from "./groups/topics.ts";
@@ -35,6 +39,7 @@ export { authorName, baseSubject } from "./headers/names.ts";
 export { recode } from "./headers/recode.ts";
 export { FieldSpans } from "./headers/spans.ts";
 export { DEFAULT_SCORE } from "./interop/score-entries.ts";
+export { typedPattern } from "./interop/typed-pattern.ts";
 export * from "./layout/index.ts";
 export type { Mark, MarkKind, Marks } from "./marks/marks.ts";
 export { MARK_KINDS } from "./marks/marks.ts";
@@ -44,14 +49,26 @@ export { Column } from "./overview/column.ts";
 export { ColumnFile } from "./overview/column-file.ts";
 export { NovWriter, OVERVIEW_FIELDS } from "./overview/nov.ts";
 export type { Header } from "./overview/overview.ts";
+export type { Sort } from "./overview/sorting.ts";
 export { Reader, type ReaderConfig, type ReaderOptions } from "./reader.ts";
 export type { Condition, Policy, Rule } from "./scoring/rules.ts";
 export { validateScoring } from "./scoring/schema.ts";
 export { inScope } from "./scoring/scope.ts";
-export { READER_SETTINGS, resolveSettings, type Setting, setting, type ValuesOf } from "./settings.ts";
+export {
+  FUNCTION,
+  type NewGroups,
+  overrideSettings,
+  READER_SETTINGS,
+  resolveSettings,
+  type Setting,
+  setting,
+  type ValuesOf,
+} from "./settings.ts";
+export { findMatching, olderThan, sameSubject, scoring, searchArticles, withLetters } from "./summary/finding.ts";
 export type { Marking } from "./summary/letters.ts";
-export { bestUnread, type Direction, sameSubject, seek, seekUnread, subthread } from "./summary/motion.ts";
-export { refer, referParent } from "./summary/refer.ts";
+export { withoutFollowups } from "./summary/lines.ts";
+export { bestUnread, type Direction, seek, seekUnread } from "./summary/motion.ts";
+export { refer, referAncestors, referParent, referThread } from "./summary/refer.ts";
 export {
   addScoreEntries,
   changeEntry,
@@ -62,6 +79,8 @@ export {
   suggestMatch,
 } from "./summary/score-keys.ts";
 export type { Reason } from "./summary/scores.ts";
+export type { Choice } from "./summary/selection.ts";
+export { allSeries, seriesOf } from "./summary/series.ts";
 export { type Rescored, Summary, type SummaryLine } from "./summary/summary.ts";
 export { abortable, Emitter, Queue, slices } from "./support/async.ts";
 export { readChecked, writeChecked } from "./support/checked-file.ts";
@@ -82,4 +101,6 @@ export { decodeText, decodeTextFile } from "./text/charset.ts";
 export { count, printable } from "./text/printable.ts";
 export { readTextFile } from "./text/text-file.ts";
 export { clip, clusters, clusterWidth, fit, isNarrow, widthOf } from "./text/width.ts";
-export { branches } from "./threading/threads.ts";
+export type { Gathering } from "./threading/gather.ts";
+export { FALSE_ROOT } from "./threading/ghosts.ts";
+export { branches, rootOf, subthreadEnd } from "./threading/threads.ts";

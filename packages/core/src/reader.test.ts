@@ -5,7 +5,8 @@ import { home, mboxOf, message, reply, write, writeMaildir } from "../../../test
 import { linesOf, readerOf } from "../../../test/support/reader.js";
 import { outline } from "./groups/outline.ts";
 import { Ranges } from "./marks/ranges.ts";
-import { bestUnread, sameSubject, subthread } from "./summary/motion.ts";
+import { sameSubject } from "./summary/finding.ts";
+import { bestUnread } from "./summary/motion.ts";
 import { referParent } from "./summary/refer.ts";
 import { Summary } from "./summary/summary.ts";
 
@@ -81,10 +82,10 @@ describe("a visit", () => {
   test("killing spares ticks", async () => {
     const { summary, letters } = await visit();
     await summary.load();
-    expect([String(sameSubject(summary, 0)), String(subthread(summary, 1))]).toEqual(["1,3", "2-3"]);
-    summary.mark("ticked", Ranges.of([2]));
-    summary.mark("killed", subthread(summary, 0));
-    summary.mark("seen", Ranges.of([2, 4]));
+    expect([String(sameSubject(summary, 0)), String(Ranges.of(summary.lines.subthread(1)))]).toEqual(["1,3", "2-3"]);
+    summary.visit.mark("ticked", Ranges.of([2]));
+    summary.visit.mark("killed", Ranges.of(summary.lines.subthread(0)));
+    summary.visit.mark("seen", Ranges.of([2, 4]));
     expect(letters()).toBe("K!KR");
   });
 
@@ -94,7 +95,7 @@ describe("a visit", () => {
     await summary.load();
     expect((await referParent(summary, summary.line(0).references)).subject).toBe("b");
     expect([letters(), summary.line(1).parent]).toEqual(["O  ", "<b@example.org>"]);
-    await expect(referParent(summary, ["<gone@x>"])).rejects.toThrow("<gone@x>, is not on this server");
+    await expect(referParent(summary, ["<gone@x>"])).rejects.toThrow("<gone@x>, is on no server");
   });
 });
 

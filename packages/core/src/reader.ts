@@ -2,10 +2,14 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Article } from "./article/article.ts";
 import type { Host, SelectMethod } from "./backend.ts";
-import type { Cancellable, Context } from "./groups/context.ts";
+import { reorder } from "./groups/arranging.ts";
+import { changeServer } from "./groups/carrying.ts";
+import type { Arrival, Cancellable, Context } from "./groups/context.ts";
 import type { Group } from "./groups/group.ts";
+import { History } from "./groups/history.ts";
 import { LEVELS } from "./groups/levels.ts";
 import { sortGroups } from "./groups/outline.ts";
+import type { GroupParameters } from "./groups/parameters.ts";
 import type { Server } from "./groups/server.ts";
 import { type Resolver, Servers } from "./groups/servers.ts";
 import { Topics } from "./groups/topics.ts";
@@ -29,6 +33,7 @@ export interface ReaderConfig {
   readonly sourceOf?: (index: number) => string;
   readonly identity?: { readonly address?: string };
   readonly settings?: Partial<ReaderSettings>;
+  readonly parameters?: readonly GroupParameters[];
 }
 
 export interface ReaderOptions {
@@ -62,7 +67,11 @@ export class Reader {
   /** @internal */
   readonly reconfigured = new Emitter();
   /** @internal */
+  readonly arrived = new Emitter<Arrival>();
+  /** @internal */
   readonly watcher: Watcher;
+  /** @internal */
+  readonly history = new History();
   readonly #context: Context;
   readonly #servers: Servers;
   readonly #formats: Formats;
@@ -74,10 +83,12 @@ export class Reader {
   constructor(config: ReaderConfig, options: ReaderOptions, formats: Formats = { resolve: () => undefined }) {
     const { warn = (problem) => process.emitWarning(problem.message) } = options;
     const store = new Store(options.dataDirectory);
-    this.topics = new Topics(store, () => this.#reload());
+    this.topics = new Topics(store, this.history, () => this.#reload());
     this.#context = {
       store,
       topics: this.topics,
+      history: this.history,
+      parameters: [],
       neighbours: {
         groups: () => this.groups(),
         group: (source, signal) => this.group(source, { signal }),
@@ -92,6 +103,7 @@ export class Reader {
         if (!isAbort(problem)) warn(problem);
       },
       changed: this.changed,
+      arrived: this.arrived,
       scoreFiles: new ScoreDirectory(options.scoreDirectory, (problem) => this.#context.warn(problem)),
       scoring: { entries: [], sourceOf: String },
       settings: resolveSettings(READER_SETTINGS),
@@ -118,7 +130,25 @@ export class Reader {
   }
 
   /** The messages or parts inside an article, as a group that lasts as long as the cache. */
-  async burst({ bytes, subject }: Article, { signal }: Cancellable = {}): Promise<Group> {
+  burst({ bytes, subject }: Article, { signal }: Cancellable = {}): Promise<Group> {
+    return this.#document(bytes, subject, signal);
+  }
+
+  /** The same, for what is inside several. @internal */
+  async burstAll(articles: readonly Article[], signal?: AbortSignal): Promise<Group> {
+    const batch: Uint8Array[] = [];
+    for (const article of articles) {
+      const inside = await this.burst(article, { signal });
+      await inside.check({ signal });
+      for (const number of inside.articles) {
+        const { bytes } = await inside.article(number, { signal });
+        batch.push(Buffer.from(`#! rnews ${bytes.length}\n`), bytes);
+      }
+    }
+    return this.#document(Buffer.concat(batch), "documents", signal);
+  }
+
+  async #document(bytes: Uint8Array, subject: string, signal?: AbortSignal): Promise<Group> {
     const name =
       subject
         .replace(/[^\p{L}\p{N}]+/gu, " ")
@@ -143,7 +173,10 @@ export class Reader {
    * Looks for new groups and articles, on all servers at once. It does not fail when one does:
    * see the `error` of each server and group.
    */
-  async check({ level = LEVELS.subscribed, signal }: { level?: number } & Cancellable = {}): Promise<void> {
+  async check({
+    level = this.#context.settings.checkLevel,
+    signal,
+  }: { level?: number } & Cancellable = {}): Promise<void> {
     this.#syncNewsrcs(true);
     await Promise.all(this.servers.map((server) => server.check(level, signal)));
   }
@@ -168,11 +201,38 @@ export class Reader {
     return writeNewsrc(newsrcLines(server));
   }
 
-  /** Puts the groups of each topic in an order. @internal */
-  sortGroups(compare: (a: Group, b: Group) => number): void {
-    this.#context.store.transaction(() => {
-      for (const group of this.groups({ level: LEVELS.living }).sort(compare)) group.moveTo(group.topic);
-    });
+  /** Puts groups in this order, in the places that they have between them. Each stays in its topic. */
+  reorder(groups: readonly Group[]): void {
+    reorder(this.#context, groups);
+  }
+
+  /** Takes back the last change of marks, levels, parameters or topics, and says what that was. */
+  undo(): string | undefined {
+    return this.transaction(() => this.history.undo());
+  }
+
+  /**
+   * Subscribes on `to` to the groups that are subscribed on `from`, and gives their articles the same marks,
+   * by Message-ID. Returns the groups of `to`.
+   */
+  changeServer(from: Server, to: Server, { signal }: Cancellable = {}): Promise<Group[]> {
+    return changeServer(from, to, signal);
+  }
+
+  /** @internal */
+  removeServer(server: Server): void {
+    this.#servers.remove(server);
+  }
+
+  /** Many changes as one write. @internal */
+  transaction<T>(work: () => T): T {
+    return this.#context.store.transaction(work);
+  }
+
+  /** Writes what is otherwise written at the next check: .newsrc files, and flags on servers. @internal */
+  async save(): Promise<void> {
+    this.#syncNewsrcs(true);
+    await Promise.all(this.groups().map((group) => group.sendMarks()));
   }
 
   /** @internal */
@@ -205,7 +265,9 @@ export class Reader {
     sourceOf = (index) => `scoring[${index}]`,
     identity,
     settings,
+    parameters = [],
   }: ReaderConfig): void {
+    this.#context.parameters = parameters;
     this.#context.settings = resolveSettings(READER_SETTINGS, settings);
     this.#context.scoring = { entries: scoring, sourceOf, me: identity?.address };
     this.#servers.configure(servers);

@@ -78,7 +78,7 @@ export function openImap(options: SessionOptions, host: Host): Backend {
 
     watch(group, changed, isOpen) {
       if (isOpen || group === "INBOX") return idle(session, group, changed);
-      const timer = setInterval(() => session.loggedIn && changed(), POLL_MS).unref();
+      const timer = setInterval(() => session.mayConnect && changed(), POLL_MS).unref();
       return () => clearInterval(timer);
     },
 

@@ -30,8 +30,7 @@ export function idle(session: Session, group: string, changed: () => void): () =
   const keepListening = async () => {
     for (let wait = FIRST_RETRY_MS; ; wait = Math.min(wait * 2, LAST_RETRY_MS)) {
       try {
-        // Only a check may ask for a password, or try a wrong one.
-        current = session.loggedIn ? await session.connect() : undefined;
+        current = session.mayConnect ? await session.connect() : undefined;
         if (current && !stopping.signal.aborted) {
           await listen(current, () => {
             wait = FIRST_RETRY_MS;

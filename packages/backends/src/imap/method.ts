@@ -35,7 +35,8 @@ export function imap(given: ImapOptions): SelectMethod {
   const { options: resolved, address, groupAt } = resolveAccount(IMAP, { ...given, tls });
   return {
     address,
-    groupAt: (other) => (other === address ? "INBOX" : groupAt(other)?.replace(/^inbox$/i, "INBOX")),
+    groupAt: (other) => (other === address ? "INBOX" : groupAt(other)),
+    canonical: (group) => group.replace(/^inbox$/i, "INBOX"),
     mail: true,
     remote: true,
     async open(host) {

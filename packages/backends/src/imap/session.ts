@@ -43,8 +43,8 @@ export class Session {
   /** The password that worked. */
   #login: Login | undefined;
   #closed = false;
-  /** Whether the last login did. */
-  loggedIn = false;
+  /** Whether there is a login that has not been refused. Only a check may ask for one, or try a wrong one again. */
+  mayConnect = false;
 
   constructor(options: SessionOptions, host: Host) {
     this.options = options;
@@ -110,6 +110,8 @@ export class Session {
   async #connect(): Promise<Client> {
     const login = this.#login ?? (await this.#findLogin());
     if (this.#closed) throw new DOMException("The server is closed", "AbortError");
+    this.mayConnect = true;
+    if ("pass" in login) this.#login = login;
     const client = new Client(this.options, login);
     this.#clients.add(client);
     client.flow.on("close", () => this.#clients.delete(client));
@@ -117,11 +119,9 @@ export class Session {
       await client.guard("connect", () => client.flow.connect());
     } catch (error) {
       client.flow.close();
-      if (isKind(error, "login")) [this.#login, this.loggedIn] = [undefined, false];
+      if (isKind(error, "login")) [this.#login, this.mayConnect] = [undefined, false];
       throw error;
     }
-    this.loggedIn = true;
-    if ("pass" in login) this.#login = login;
     return client;
   }
 

@@ -85,13 +85,22 @@ export function foldersOf(session: Session, records: Records): Folders {
         await client.flow.mailboxSubscribe(group);
       }),
 
-    rename: (group, to) =>
+    rename: (group, to, moved) =>
       session.in("INBOX", { what: `rename ${group}`, once: true }, async ({ client }) => {
+        // INBOX alone leaves its children where they are.
+        const listed = group === "INBOX" ? [] : await client.flow.list();
+        const children = listed.flatMap(({ path, delimiter }) => (path.startsWith(group + delimiter) ? [path] : []));
         await client.command("RENAME", [client.mailbox(group), client.mailbox(to)]);
-        Numbering.rename(records, group, to);
-        records.set("deleted", to, String(pendingDeletes(records, group)));
-        await client.flow.mailboxUnsubscribe(group);
-        await client.flow.mailboxSubscribe(to);
+        const names = [group, ...children].map((old) => [old, to + old.slice(group.length)]);
+        for (const [old, name] of names) {
+          Numbering.rename(records, old, name);
+          records.set("deleted", name, String(pendingDeletes(records, old)));
+          if (old !== group) moved?.(old, name);
+        }
+        for (const [old, name] of names) {
+          await client.flow.mailboxUnsubscribe(old);
+          await client.flow.mailboxSubscribe(name);
+        }
       }),
 
     delete: (group) =>

@@ -57,7 +57,8 @@ describe("articles", () => {
     await linesOf(group());
     server.add(message("c"));
     expect(await linesOf(open().group("misc.test"))).toEqual([" a", " b", " c"]);
-    expect(sent(server, "OVER")).toEqual(["OVER 1-2", "OVER 3-3"]);
+    // One is fetched again, to see that the group has not been renumbered.
+    expect(sent(server, "OVER")).toEqual(["OVER 1-2", "OVER 2-2", "OVER 3-3"]);
   });
 
   test("offline, what was fetched can be read and nothing is sent", async () => {

@@ -18,15 +18,31 @@ interface Part {
 }
 
 const BATCH = 2000;
+/** A newsgroup that seems larger than this is counted exactly, since most of its numbers may be gaps. */
+const MAX_ESTIMATE = 100_000;
+/** The scope of the records that name the groups made in the reader. Their parts are their parameter `parts`. */
+const MADE = "made";
 
 export function openVirtual(definitions: VirtualOptions["groups"], host: NeighbourHost): Backend {
   const assembled = new Map<string, Part[]>();
 
+  const names = () => [...new Set([...Object.keys(definitions), ...host.records.keys(MADE)])];
+  const make = (name: string) => {
+    if (!name || names().includes(name))
+      throw new TopiError("usage", name ? `${name} exists already` : "A group needs a name");
+    host.records.set(MADE, name, "");
+  };
+  const unmake = (name: string) => {
+    if (Object.hasOwn(definitions, name))
+      throw new TopiError("usage", `${name} is in the config`, { hint: "Change it there." });
+    host.records.delete(MADE, name);
+  };
+
   const components = async (name: string, signal?: AbortSignal) => {
-    if (!Object.hasOwn(definitions, name)) throw new TopiError("not-found", `No virtual group is named ${name}`);
+    if (!names().includes(name)) throw new TopiError("not-found", `No virtual group is named ${name}`);
     if (!assembled.has(name)) await host.discover(signal);
     const errors: Error[] = [];
-    const found = [definitions[name]].flat().map(async (pattern) => {
+    const found = [definitions[name] ?? [], partsIn(host.parameters(name))].flat().map(async (pattern) => {
       if (typeof pattern !== "string" || /[*?]/.test(pattern))
         return host.groups().filter((group) => inScope(pattern, group));
       return host.group(pattern, signal).catch((error: Error) => void errors.push(error));
@@ -37,12 +53,13 @@ export function openVirtual(definitions: VirtualOptions["groups"], host: Neighbo
   };
 
   const assemble = (name: string, groups: Group[]): Part[] => {
-    const keys = groups.flatMap((group) => Array.from(group.articles, (number) => `${group.record.epoch}:${number}`));
+    const held = groups.map(({ articles, settings }) => Float64Array.from(articles.last(settings.articleLimit)));
+    const keys = groups.flatMap(({ record: { epoch } }, i) => Array.from(held[i], (number) => `${epoch}:${number}`));
     let rest = host.number(name, keys);
-    const parts = groups.map((group) => {
-      const numbers = rest.subarray(0, group.articles.size);
+    const parts = groups.map((group, i) => {
+      const numbers = rest.subarray(0, held[i].length);
       rest = rest.subarray(numbers.length);
-      return { group, own: Float64Array.from(group.articles), numbers };
+      return { group, own: held[i], numbers };
     });
     assembled.set(name, parts);
     return parts;
@@ -55,13 +72,24 @@ export function openVirtual(definitions: VirtualOptions["groups"], host: Neighbo
     Ranges.of(parts.flatMap(({ group, own, numbers }) => [...numbers.filter((_, i) => pick(group).has(own[i]))]));
 
   return {
-    groups: async () => Object.keys(definitions).map((name) => ({ name })),
+    groups: async () => names().map((name) => ({ name })),
+
+    folders: {
+      create: async (name) => make(name),
+      delete: async (name) => unmake(name),
+      rename: async (name, to) =>
+        host.records.transaction(() => {
+          unmake(name);
+          make(to);
+        }),
+    },
 
     async check(name, { thorough, signal }) {
       const { groups, errors } = await components(name, signal);
       // A quick check waits for no remote part: those are checked in their own right, and `watch` tells of it.
-      const stale = groups.filter((group) => thorough || !group.link.method.remote);
-      await Promise.allSettled(stale.map((group) => group.refresh(thorough, signal)));
+      const isVast = ({ articles, link }: Group) => !link.method.mail && articles.size > MAX_ESTIMATE;
+      const stale = groups.filter((group) => thorough || !group.link.method.remote || isVast(group));
+      await Promise.allSettled(stale.map((group) => group.refresh(thorough || isVast(group), signal)));
       signal.throwIfAborted();
       const parts = assemble(name, groups);
       return {
@@ -116,6 +144,10 @@ export function openVirtual(definitions: VirtualOptions["groups"], host: Neighbo
       });
     },
   };
+}
+
+function partsIn({ parts }: Record<string, unknown>): string[] {
+  return [parts].flat().filter((part) => typeof part === "string");
 }
 
 /** A part whose server is down gives what is cached, and hides no other part. */

@@ -17,3 +17,5 @@ export {
 } from "@topi/backends";
 export { Ranges, TopiError } from "@topi/core";
 export { defineBackend, defineConfig } from "./config.ts";
+export { defineExtension } from "./extension.ts";
+export { vi } from "./vi.ts";

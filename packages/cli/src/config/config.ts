@@ -1,5 +1,6 @@
 import { isPassword, type Password } from "@topi/backends";
 import {
+  type GroupParameters,
   options,
   type Policy,
   type Rule,
@@ -9,11 +10,10 @@ import {
   validateScoring,
 } from "@topi/core";
 import * as v from "valibot";
+import type { Additions, Extension } from "./extension.ts";
 import { SETTINGS, type Settings } from "./settings.ts";
 
-type ModeName = "global" | "group" | "browse" | "summary" | "article" | "minibuffer" | "help";
-
-export interface Config {
+export interface Config extends Additions {
   readonly identity?: { readonly name?: string; readonly address?: string };
   /** By the names that prefix their groups. Without this, Topi looks in the usual places. */
   readonly servers?: Readonly<Record<string, SelectMethod>>;
@@ -25,9 +25,10 @@ export interface Config {
     readonly password?: Password;
   };
   readonly scoring?: readonly (Rule | Policy)[];
-  /** For each mode, keys in Emacs's spelling and the commands that they run. Null unbinds. */
-  readonly keys?: { readonly [Mode in ModeName]?: Readonly<Record<string, string | null>> };
   readonly settings?: Partial<Settings>;
+  /** Parameters and settings for some groups. Later entries win, and those set in the reader win over all. */
+  readonly parameters?: readonly (GroupParameters & Partial<Settings>)[];
+  readonly extensions?: readonly Extension[];
 }
 
 /** Gives a config its type. */
@@ -47,6 +48,51 @@ const isMethod = (value: unknown) =>
   "open" in value &&
   typeof value.open === "function";
 
+const byName = (value: v.GenericSchema) => v.optional(v.record(v.string(), value));
+const optionals = (names: readonly string[], value: v.GenericSchema) =>
+  options(Object.fromEntries(names.map((name) => [name, v.optional(value)])));
+const SECONDS = v.optional(v.pipe(v.number(), v.gtValue(0), v.maxValue(2_000_000)));
+const COLOR = v.optional(v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(255)));
+const PATTERNS = v.custom(
+  (value) => [value].flat().every((each) => typeof each === "string" || each instanceof RegExp),
+  "must be a name, a regexp or a list of them",
+);
+
+const ADDITIONS = {
+  commands: byName(
+    options({
+      doc: v.string(),
+      mode: v.optional(v.string()),
+      keys: v.optional(v.array(v.string())),
+      run: v.function(),
+    }),
+  ),
+  keys: byName(byName(v.nullable(v.string()))),
+  advice: byName(v.function()),
+  hooks: v.optional(
+    optionals(["start", "exit", "groupEntered", "groupLeft", "articleShown", "newArticles"], v.function()),
+  ),
+  treatments: byName(v.function()),
+  sorts: byName(v.function()),
+  formats: v.optional(optionals(["group", "topic", "summary"], byName(v.function()))),
+  faces: byName(
+    options({
+      color: COLOR,
+      background: COLOR,
+      ...optionals(["bold", "dim", "italic", "strike", "underline", "inverse"], v.boolean()).entries,
+    }),
+  ),
+  timers: v.optional(
+    v.array(
+      v.pipe(
+        options({ every: SECONDS, idle: SECONDS, run: v.function() }),
+        v.check(({ every, idle }) => Boolean(every ?? idle), "needs every or idle"),
+      ),
+    ),
+  ),
+  setup: v.optional(v.function()),
+};
+
 const SCHEMA = options({
   identity: v.optional(options({ name: v.optional(v.string()), address: v.optional(v.string()) })),
   servers: v.optional(
@@ -65,16 +111,17 @@ const SCHEMA = options({
     }),
   ),
   scoring: v.optional(v.unknown()),
-  keys: v.optional(v.record(v.string(), v.optional(v.record(v.string(), v.nullable(v.string()))))),
-  settings: v.optional(
-    options(Object.fromEntries(Object.keys(SETTINGS).map((name) => [name, v.optional(v.unknown())]))),
-  ),
+  settings: v.optional(optionals(Object.keys(SETTINGS), v.unknown())),
+  parameters: v.optional(v.array(v.looseObject({ groups: v.optional(PATTERNS), topics: v.optional(PATTERNS) }))),
+  extensions: v.optional(v.array(options({ name: v.string(), ...ADDITIONS }))),
+  ...ADDITIONS,
 });
 
 /** @internal */
 export function validateConfig(value: unknown): asserts value is Config {
   validate(SCHEMA, value);
-  const { scoring = [], settings } = value as Config;
+  const { scoring = [], settings, parameters = [] } = value as Config;
   validateScoring(scoring);
   resolveSettings(SETTINGS, settings);
+  for (const [i, given] of parameters.entries()) resolveSettings(SETTINGS, given, ["parameters", i]);
 }

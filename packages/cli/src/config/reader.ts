@@ -1,4 +1,4 @@
-import { discoverServers, help, readOpml, resolveSource } from "@topi/backends";
+import { discoverServers, help, readOpml, resolveSource, virtual } from "@topi/backends";
 import { asError, Reader, type ReaderConfig, type ReaderOptions } from "@topi/core";
 import { type Config, validateConfig } from "./config.ts";
 import { ConfigFile } from "./config-file.ts";
@@ -35,8 +35,10 @@ export function makeReader(config: Config, file: ConfigFile | undefined, options
   );
 }
 
-/** Adds the tutorial, and what can be found if the config names no servers. @internal */
+/** Adds the tutorial, a server for virtual groups, and what can be found if the config names no servers. @internal */
 export function complete(config: Config, file: ConfigFile | undefined, warn: (problem: Error) => void): ReaderConfig {
   const servers = config.servers ?? discoverServers((problem) => warn(asError(problem)));
-  return { ...config, servers: { ...servers, help: servers.help ?? help }, sourceOf: file?.sourceOf.bind(file) };
+  const hasVirtual = "virtual" in servers || Object.values(servers).some(({ address }) => address === "virtual:");
+  const builtIn = { help: servers.help ?? help, ...(!hasVirtual && { virtual: virtual({ groups: {} }) }) };
+  return { ...config, servers: { ...servers, ...builtIn }, sourceOf: file?.sourceOf.bind(file) };
 }

@@ -286,6 +286,7 @@ export class Editor {
       return;
     }
     const [buffer] = this.#buffers();
+    buffer.update();
     const prefixKeys = this.#keys.keys;
     if (key === "C-g") this.#keys.reset();
     const reading = this.#keys.read(key, (keys) => this.keymaps.lookup(this.modes, keys), buffer.insert !== undefined);

@@ -20,17 +20,24 @@ export class Keymaps {
       const { name, commands } = mode;
       const known = this.modes.get(name);
       const map = this.#maps.get(name) ?? new Map<string, string | null>();
-      this.modes.set(name, { ...mode, ...known, commands: { ...known?.commands, ...commands } });
+      this.modes.set(name, known ? { ...mode, ...known, commands: { ...known.commands, ...commands } } : mode);
       this.#maps.set(name, map);
       for (const command in commands) for (const key of commands[command].keys ?? []) map.set(key, command);
     }
     this.bind(bindings);
   }
 
-  /** `path` says where the config has them. */
-  bind(bindings: Bindings, path: Path = ["keys"]): void {
+  /** `path` says where the config has them. `onFault` gets the error for each that makes no sense. */
+  bind(bindings: Bindings, path: Path = ["keys"], onFault?: (error: unknown) => void): void {
     for (const [mode, keys] of Object.entries(bindings)) {
-      for (const [key, command] of Object.entries(keys ?? {})) this.#bind(mode, key, command, [...path, mode]);
+      for (const [key, command] of Object.entries(keys ?? {})) {
+        try {
+          this.#bind(mode, key, command, [...path, mode]);
+        } catch (error) {
+          if (!onFault) throw error;
+          onFault(error);
+        }
+      }
     }
   }
 

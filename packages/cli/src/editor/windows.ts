@@ -85,14 +85,15 @@ export class Windows {
     return rest !== undefined;
   }
 
+  /** Shows another buffer in a buffer's window. */
+  replace(old: Buffer, buffer: Buffer): void {
+    this.#change(old, ({ share }) => ({ buffer, share }));
+  }
+
   /** Halves the selected window, to show `other` too. */
   split(direction: Split["direction"], other: Buffer): void {
-    const halve = (layout: Layout): Layout => {
-      if ("parts" in layout) return { ...layout, parts: layout.parts.map(halve) };
-      const parts = [layout.buffer, other].map((buffer) => ({ buffer, share: 1 }));
-      return layout.buffer === this.selected ? { direction, parts, share: layout.share } : layout;
-    };
-    this.set(halve(this.#layout));
+    const parts = [this.selected, other].map((buffer) => ({ buffer, share: 1 }));
+    this.#change(this.selected, ({ share }) => ({ direction, parts, share }));
   }
 
   /** Gives the selected window this much more of the room that it shares. Undefined evens it out. */
@@ -116,15 +117,6 @@ export class Windows {
     return this.visible.includes(buffer);
   }
 
-  /** Returns the function that brings the present arrangement back. */
-  save(): () => void {
-    const [layout, selected] = [this.#layout, this.selected];
-    return () => {
-      this.selected = selected;
-      this.set(without(layout, (each) => !this.#seen.has(each)) ?? this.#layout);
-    };
-  }
-
   selectNext(): void {
     const { visible } = this;
     this.selected = visible[(visible.indexOf(this.selected) + 1) % visible.length];
@@ -138,6 +130,16 @@ export class Windows {
   at(row: number, column: number): Placement | undefined {
     const isIn = (at: number, start: number, size: number) => at >= start && at <= start + size;
     return this.#placed.find((each) => isIn(row, each.row, each.height) && isIn(column, each.column, each.width));
+  }
+
+  #change(buffer: Buffer, change: (window: Layout) => Layout): void {
+    const visit = (layout: Layout): Layout =>
+      "parts" in layout
+        ? { ...layout, parts: layout.parts.map(visit) }
+        : layout.buffer === buffer
+          ? change(layout)
+          : layout;
+    this.set(visit(this.#layout));
   }
 }
 

@@ -1,21 +1,23 @@
-import { fit, type Group, LEVELS, type Line, printable } from "@topi/core";
+import { fit, type Group, holds, LEVELS, type Line, printable, type Reader } from "@topi/core";
+import { statusOf } from "./formats.ts";
 
 export const COUNT_COLUMNS = 7;
 
-/** Status, unread count, name, and the description or what is wrong. */
-export function groupLine(group: Group, name: string, nameColumns: number): Line {
+/** Process mark, status, unread count, name, and the description or what is wrong. */
+export function groupLine(group: Group, name: string, nameColumns: number, isMarked = false): Line {
   const { level, articles, error } = group;
   const unread = group.unread.size;
-  const status = level <= LEVELS.subscribed ? " " : level <= LEVELS.living ? "U" : level === LEVELS.zombie ? "Z" : "K";
-  const hasTicks = group.marks.ticked.intersect(articles).size > 0;
   return [
-    { text: ` ${status}`, face: "quiet" },
+    { text: isMarked ? "#" : " ", face: "key" },
+    { text: statusOf(group), face: "quiet" },
     { text: String(unread).padStart(COUNT_COLUMNS), face: unread ? "count" : "quiet" },
-    { text: hasTicks ? "* " : "  ", face: "ticked" },
+    { text: holds(group, "ticked") ? "* " : "  ", face: "ticked" },
     { text: fit(printable(name), nameColumns), face: unread ? undefined : "read" },
     { text: `${String(articles.size).padStart(COUNT_COLUMNS + 1)}  `, face: "quiet" },
     { text: level === LEVELS.default || level > LEVELS.living ? "" : `level ${level}  `, face: "quiet" },
-    error ? { text: error.message, face: "error" } : { text: group.description, face: "quiet" },
+    error
+      ? { text: error.message, face: "error" }
+      : { text: String(group.parameter("comment") ?? group.description), face: "quiet" },
   ];
 }
 
@@ -29,4 +31,10 @@ export function toggleSubscription(group: Group): string {
   const subscribe = group.level > LEVELS.subscribed;
   group.setLevel(subscribe ? LEVELS.default : LEVELS.unsubscribed);
   return `${subscribe ? "Subscribed to" : "Unsubscribed from"} ${group.name}`;
+}
+
+/** Asks its server, if the group has no description yet. */
+export async function describe(reader: Reader, group: Group, signal: AbortSignal): Promise<string> {
+  if (!group.description && !group.link.method.mail) await reader.locate(group.server).server.list({ signal });
+  return `${group.name}: ${group.description || "no description"}`;
 }

@@ -1,13 +1,17 @@
 import { format } from "node:util";
-import { isAbort, type ReaderOptions, resolveSettings, TopiError } from "@topi/core";
+import { count, isAbort, type ReaderOptions, resolveSettings, TopiError } from "@topi/core";
+import type { Config } from "../config/config.ts";
 import type { ConfigFile } from "../config/config-file.ts";
 import { complete, makeReader } from "../config/reader.ts";
 import { SETTINGS } from "../config/settings.ts";
 import { Editor } from "../editor/editor.ts";
+import { Keymaps } from "../editor/keymaps.ts";
 import { GroupBuffer } from "../modes/group/buffer.ts";
 import { visit } from "../modes/group/entering.ts";
+import { type Session, settingsOf } from "../modes/session.ts";
 import { chooseTheme } from "../modes/themes.ts";
 import { type Display, Terminal } from "../terminal/terminal.ts";
+import { Extensions, extensionsOf } from "./extensions.ts";
 import { LiveConfig } from "./live-config.ts";
 import { keymapsFor } from "./modes.ts";
 
@@ -40,47 +44,103 @@ export async function runOn(
   let warn = (problem: Error): unknown => early.push(problem);
   const live = new LiveConfig(file);
   await live.start();
-  const reader = makeReader(live.config, file, {
+
+  /** The config, with the functions among its settings switched off if one throws. */
+  const guarded = (): Config => {
+    const guard = (value: unknown): unknown => {
+      if (typeof value !== "function") return Array.isArray(value) ? value.map(guard) : value;
+      return (...values: unknown[]) => extensions.guard(own, () => value(...values))();
+    };
+    const guardAll = <T extends object>(values: T) =>
+      Object.fromEntries(Object.entries(values).map(([name, value]) => [name, guard(value)])) as T;
+    return {
+      ...live.config,
+      settings: guardAll(live.config.settings ?? {}),
+      parameters: live.config.parameters?.map(guardAll),
+    };
+  };
+  const reader = makeReader(guarded(), file, {
     ...options,
     warn: (problem) => warn(problem),
     ask: (prompt, { secret }) => editor.read({ prompt, secret }).catch(() => undefined),
   });
-  const session = { reader, settings: resolveSettings(SETTINGS), reloadConfig: () => live.reload() };
+  const session: { -readonly [Name in keyof Session]: Session[Name] } = {
+    reader,
+    settings: resolveSettings(SETTINGS),
+    additions: { formats: {}, treatments: {} },
+    configPath: file.path,
+    reloadConfig: () => live.reload(),
+    runHooks: (name, ...values) => extensions.runHooks(name, ...values),
+  };
   const groups = new GroupBuffer(session);
-  const editor: Editor = new Editor(terminal, keymapsFor({}), groups);
+  const editor: Editor = new Editor(terminal, new Keymaps([]), groups);
+  const extensions: Extensions = new Extensions(editor, session, () => apply());
+  let own = extensionsOf({})[0];
   warn = (problem) => editor.report(problem);
 
   let background: "dark" | "light" | undefined;
-  const applyConfig = () => {
-    session.settings = resolveSettings(SETTINGS, live.config.settings);
-    editor.keymaps = keymapsFor(live.config);
+  const paint = () => {
+    const faces = extensions.active.map((each) => each.faces);
+    terminal.configure(
+      Object.assign({}, chooseTheme(session.settings.theme, background), ...faces),
+      session.settings.mouse,
+    );
+  };
+  const apply = () => {
+    editor.keymaps = keymapsFor(live.config, { session, extensions });
+    editor.advice = extensions.advice;
+    paint();
+  };
+  const load = () => {
+    const all = extensionsOf(live.config);
+    own = all[all.length - 1];
+    extensions.load(all);
+    session.settings = resolveSettings(SETTINGS, guarded().settings);
+    session.additions = {
+      treatments: extensions.gather(({ treatments }) => treatments),
+      formats: {
+        group: extensions.gather(({ formats }) => formats?.group),
+        topic: extensions.gather(({ formats }) => formats?.topic),
+        summary: extensions.gather(({ formats }) => formats?.summary),
+      },
+    };
     editor.showHints = session.settings.hints;
-    editor.notice = live.problem;
-    terminal.configure(chooseTheme(session.settings.theme, background), session.settings.mouse);
+    apply();
   };
   terminal.input.on((input) => {
     if (!("background" in input)) return;
     background = input.background;
-    applyConfig();
+    paint();
   });
   live.reloaded.on(() => {
-    applyConfig();
-    if (live.problem) return;
+    editor.notice = live.problem;
+    if (live.problem) return editor.redisplay();
     editor.message("Config loaded");
+    load();
+    extensions.start();
     editor.background(async (signal) => {
-      reader.configure(complete(live.config, file, warn));
+      reader.configure(complete(guarded(), file, warn));
       await reader.check({ signal });
     });
   });
   reader.changed.on(() => editor.redisplay());
+  reader.arrived.on(({ group, articles }) => {
+    if (settingsOf(session, group).notify) editor.message(`${count(articles.size, "new article")} in ${group.name}`);
+    session.runHooks("newArticles", group, articles);
+  });
+  editor.commanding.on(() => reader.history.begin());
 
   let failure: unknown;
   try {
     if (source !== undefined) reader.locate(source);
-    applyConfig();
+    editor.notice = live.problem;
+    load();
     terminal.open();
+    started?.(editor);
     early.forEach(warn);
     editor.drawNow();
+    extensions.start();
+    session.runHooks("start");
     editor.perform(async (signal) => {
       try {
         if (source !== undefined) await visit(editor, groups, source, signal);
@@ -92,9 +152,10 @@ export async function runOn(
       reader.watch();
       live.watch();
     });
-    started?.(editor);
     await editor.finished;
+    session.runHooks("exit");
   } finally {
+    extensions.stop();
     terminal.close();
     live.stop();
     await reader.close();

@@ -5,6 +5,7 @@ import {
   count,
   type ErrorKind,
   fileError,
+  isKind,
   LEVELS,
   messageOf,
   replaceFile,
@@ -74,6 +75,12 @@ async function checkServer(server: Server): Promise<string> {
   if (server.link.offline) return "not tried, being offline";
   const groups = await server.list();
   const subscribed = server.known().filter(({ level }) => level <= LEVELS.subscribed);
-  await Promise.all(subscribed.map((group) => group.refresh(false)));
-  return `${count(groups.length, "group")}, ${subscribed.length} subscribed`;
+  await Promise.all(
+    subscribed.map((group) =>
+      group.refresh(false).catch((error) => isKind(error, "not-found") || Promise.reject(error)),
+    ),
+  );
+  const gone = subscribed.filter(({ error }) => isKind(error, "not-found")).map(({ shortName }) => shortName);
+  const advice = gone.length ? `; gone from the server, and removed by b in the reader: ${gone.join(", ")}` : "";
+  return `${count(groups.length, "group")}, ${subscribed.length} subscribed${advice}`;
 }

@@ -26,7 +26,9 @@ export const groups: Verb = {
     for (const server of reader.servers) if (!server.link.method.remote) local = report(server, local);
     const remote = reader.servers.filter(({ link }) => link.method.remote);
     await Promise.all([local, ...remote.map((server) => report(server, local))]);
-    const own = reader.servers.filter(({ name, error }) => name !== "help" && !isKind(error, "config"));
+    const own = reader.servers.filter(
+      ({ address, error }) => !/^(?:help|virtual):/.test(address) && !isKind(error, "config"),
+    );
     return own.length > 0 && own.every(({ error }) => error) && !flags.all ? 1 : 0;
   },
 };

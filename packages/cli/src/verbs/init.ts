@@ -3,8 +3,8 @@ import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { discoverServers, parseNntpUrl } from "@topi/backends";
 import { abbreviatePath, fileError, makePrivateDirectory, type SelectMethod } from "@topi/core";
+import { manifest, packageRoot } from "../config/package.ts";
 import { complain } from "./output.ts";
-import { manifest, packageRoot } from "./package.ts";
 import type { Verb } from "./verb.ts";
 
 /** Tells a tsconfig.json that may be written anew from one that the user made. */

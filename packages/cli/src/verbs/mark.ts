@@ -1,4 +1,5 @@
-import { type Mark, Ranges, TopiError } from "@topi/core";
+import { isKind, type Mark, Ranges, TopiError } from "@topi/core";
+import { complain } from "./output.ts";
 import type { Verb } from "./verb.ts";
 
 const MARKS: readonly Mark[] = ["read", "unread", "ticked", "dormant", "expirable"];
@@ -13,9 +14,12 @@ export const mark: Verb = {
     const wanted = Ranges.parse(range);
     if (wanted.size === 0) throw new TopiError("usage", "The range is empty", { hint: "Write it like 1-5,7." });
     const group = await (await reader()).group(source);
-    await group.check();
+    await group.checkIfPossible();
     if (wanted.intersect(group.articles).size === 0)
       throw new TopiError("not-found", `${group.name} has no article ${wanted}`);
-    await group.mark(kind, wanted);
+    if (!group.error) return group.mark(kind, wanted);
+    complain(group.error, group.name);
+    // The mark is stored by then, and goes to the server at the next check.
+    await group.mark(kind, wanted).catch((error) => isKind(error, "network") || Promise.reject(error));
   },
 };

@@ -35,12 +35,18 @@ export class Contents {
 
   headers(): HeaderLoader {
     const { key } = this;
+    const { record } = this.#group;
     const target = {
       link: this.#link,
-      group: this.#group.record.name,
+      group: record.name,
       key,
       present: this.#group.articles,
       gone: this.#gone,
+      kept: (wanted: Ranges) =>
+        Array.from(record.state.kept.intersect(wanted), (number) => ({
+          number,
+          bytes: record.keptArticle(number) ?? new Uint8Array(),
+        })),
     };
     const loader = (this.#loader?.key === key && this.#loader.ref.deref()) || new HeaderLoader(target);
     this.#loader = { key, ref: new WeakRef(loader) };
@@ -68,7 +74,8 @@ export class Contents {
   async byNumber(number: number, signal: AbortSignal, preview = false): Promise<Article> {
     const { cache, cachesArticles } = this.#link;
     const { key } = this;
-    const cached = cachesArticles ? cache.readArticle(key, number) : undefined;
+    const cached =
+      this.#group.record.keptArticle(number) ?? (cachesArticles ? cache.readArticle(key, number) : undefined);
     if (cached) return Article.parse(cached, number);
     try {
       const backend = await this.#link.backend();

@@ -7,22 +7,29 @@ import {
   type MarkChange,
   type MarkKind,
   type Marks,
+  NO_MARKS,
   unreadOf,
 } from "../marks/marks.ts";
-import { confirmUpdates, mergeMarks, unsentUpdates } from "../marks/merge.ts";
+import { mergeMarks } from "../marks/merge.ts";
 import { Ranges } from "../marks/ranges.ts";
 import type { SourcedRule } from "../scoring/rules.ts";
-import type { ReaderSettings } from "../settings.ts";
+import { overrideSettings, READER_SETTINGS, type ReaderSettings } from "../settings.ts";
 import type { GroupRecord, GroupState } from "../store/group-record.ts";
 import type { Rulebook } from "../summary/rulebook.ts";
 import type { HeaderSource, SummarySource } from "../summary/source.ts";
 import { Summary, type SummaryOptions } from "../summary/summary.ts";
 import { abortable, Queue } from "../support/async.ts";
-import { asError, isAbort, TopiError } from "../support/errors.ts";
+import { asError, isAbort, isKind, TopiError } from "../support/errors.ts";
+import { followRenumbering } from "./carrying.ts";
 import { Contents } from "./contents.ts";
 import { type Cancellable, type Context, NEVER } from "./context.ts";
+import { Copies } from "./copies.ts";
+import { noteExpiring } from "./expiring.ts";
 import { checkLevel, LEVELS } from "./levels.ts";
 import type { Link } from "./link.ts";
+import { MarkKeeper } from "./mark-keeper.ts";
+import { parametersOf, withParameter } from "./parameters.ts";
+import { reparent } from "./reparent.ts";
 import { rulebookFor } from "./rulebook-for.ts";
 import { append, expire, move, remove, replace } from "./storing.ts";
 
@@ -40,11 +47,17 @@ export class Group implements SummarySource {
   readonly record: GroupRecord;
   /** @internal */
   readonly link: Link;
+  /** @internal */
+  readonly copies: Copies;
   readonly #context: Context;
   /** A check must not read flags while they are being written. */
   readonly #queue = new Queue();
   readonly #contents: Contents;
-  #sending = 0;
+  readonly #keeper: MarkKeeper;
+  /** How often its cache has been dropped under an open summary. */
+  #restarts = 0;
+  #isChecked = false;
+  #joined: Record<"listed" | "kept" | "all", Ranges> | undefined;
   #counted: { articles: Ranges; marks: Marks; unread: Ranges } | undefined;
 
   /** @internal */
@@ -57,6 +70,8 @@ export class Group implements SummarySource {
     this.#contents = new Contents(this, link, (gone) =>
       this.#update(({ present }) => ({ present: present.subtract(gone) })),
     );
+    this.#keeper = new MarkKeeper(context, this, this.#queue, (change) => this.#update(change));
+    this.copies = new Copies(context, this);
   }
 
   /** The name of its server. */
@@ -74,18 +89,36 @@ export class Group implements SummarySource {
     return this.record.state.score;
   }
 
-  /** Its own, over those of its topics. @internal */
+  /** Its own, over those of its topics, over the config's. @internal */
   get parameters(): Record<string, unknown> {
-    return { ...this.#context.topics.parameters(this.topic), ...JSON.parse(this.record.state.parameters) };
+    return parametersOf(this.#context, this);
   }
 
-  /** One of Gnus's group parameters, such as "to-address": its own, or else its topics'. */
+  /** A parameter such as "to-address", or a setting that it overrides: its own, or else its topics' or the config's. */
   parameter(name: string): unknown {
     return this.parameters[name];
   }
 
+  /** `value` is anything that JSON can hold. Undefined takes the parameter away. */
+  setParameter(name: string, value: unknown): void {
+    this.change("parameters", ({ parameters }) => ({ parameters: withParameter(parameters, name, value) }));
+  }
+
   get topic(): string | null {
     return this.#context.topics.nameOf(this.record.state.topic);
+  }
+
+  /** The further topics that it is listed in. Its parameters are not theirs. */
+  get otherTopics(): string[] {
+    const { copies, topic } = this.record.state;
+    if (copies === "[]") return [];
+    const ids: number[] = JSON.parse(copies);
+    return ids.flatMap((id) => (id === topic ? [] : (this.#context.topics.nameOf(id) ?? [])));
+  }
+
+  set otherTopics(names: readonly string[]) {
+    const ids = [...new Set(names)].map((name) => this.#context.topics.idOf(name));
+    this.change("topics", () => ({ copies: JSON.stringify(ids) }));
   }
 
   get description(): string {
@@ -98,12 +131,22 @@ export class Group implements SummarySource {
   }
 
   get articles(): Ranges {
-    const { present } = this.record.state;
-    return present.size ? present : (this.listed?.articles ?? present);
+    const { present, kept } = this.record.state;
+    if (this.error && isKind(this.error, "not-found")) return kept;
+    const listed = present.size ? present : (this.listed?.articles ?? present);
+    if (kept.size === 0) return listed;
+    if (this.#joined?.listed !== listed || this.#joined.kept !== kept)
+      this.#joined = { listed, kept, all: listed.union(kept) };
+    return this.#joined.all;
   }
 
   get marks(): Marks {
     return this.record.state.marks;
+  }
+
+  /** The articles that `keep` has made persistent. */
+  get persistent(): Ranges {
+    return this.record.state.kept;
   }
 
   /** The articles that are neither read, ticked nor dormant. */
@@ -117,19 +160,19 @@ export class Group implements SummarySource {
 
   /** @internal */
   get showsRead(): boolean {
-    return this.link.method.mail === true && this.#context.settings.showReadMail;
+    return this.link.method.mail === true && this.settings.showReadMail;
   }
 
   /** @internal */
   get settings(): ReaderSettings {
-    return this.#context.settings;
+    return overrideSettings(READER_SETTINGS, this.#context.settings, this.parameters);
   }
 
   /** A group that comes to life goes last in the topic named after its server. */
   setLevel(level: number): void {
     checkLevel(level);
     const { store, topics } = this.#context;
-    this.#update((state) => {
+    this.change("level", (state) => {
       if (level > LEVELS.living || state.position > 0) return { level };
       const topic = topics.ensure(this.record.name ? [this.server, ...(this.listed?.topics ?? [])] : []);
       return {
@@ -145,12 +188,19 @@ export class Group implements SummarySource {
   /** Puts the group last in a topic, or with null outside them all. */
   moveTo(topic: string | null): void {
     const { store, topics } = this.#context;
-    this.#update(() => ({ topic: topics.idOf(topic), position: store.topics.nextGroupPosition() }));
+    this.change("topic", () => ({ topic: topics.idOf(topic), position: store.topics.nextGroupPosition() }));
   }
 
   /** Asks the server what the group holds now. */
   check(options: Cancellable = {}): Promise<void> {
     return this.refresh(true, options.signal);
+  }
+
+  /** A check after which what is known can still be read, if the server is down. See `error`. @internal */
+  async checkIfPossible(signal?: AbortSignal): Promise<void> {
+    await this.refresh(true, signal).catch((error) => {
+      if (!isKind(error, "network") || this.articles.size === 0) throw error;
+    });
   }
 
   /** A check that may leave the count an estimate unless `thorough`. @internal */
@@ -161,8 +211,14 @@ export class Group implements SummarySource {
       const status = await this.#contents.collect((headers) =>
         backend.check(this.record.name, { thorough, signal, headers }),
       );
+      await followRenumbering(this.#context, this, status, thorough, signal);
       this.listed &&= { ...this.listed, articles: undefined };
+      const { present } = this.record.state;
       this.#update((state) => this.#absorb(state, status));
+      const articles =
+        present.size || this.#isChecked ? this.unread.subtract(Ranges.span(0, present.max ?? 0)) : Ranges.empty;
+      this.#isChecked = true;
+      if (articles.size) this.#context.arrived.emit({ group: this, articles });
       return status;
     });
     try {
@@ -171,14 +227,15 @@ export class Group implements SummarySource {
       if (!isAbort(error)) this.#setError(asError(error));
       throw error;
     }
-    await this.#sendMarks().catch(this.#context.warn);
+    await this.sendMarks().catch(this.#context.warn);
   }
 
   /** The mark is stored before this returns; the promise waits for the backend's own flags. */
   async mark(mark: Mark, articles: Iterable<number>): Promise<void> {
     if (!Object.hasOwn(MARK_CHANGES, mark)) throw new TopiError("usage", `${mark} is no mark`);
-    this.#storeMarks(MARK_CHANGES[mark], Ranges.of(articles));
-    await this.#sendMarks();
+    const marked = Ranges.of(articles);
+    this.#keeper.store(marked, (marks, present) => changeMarks(marks, MARK_CHANGES[mark], present), true);
+    await this.sendMarks();
   }
 
   /** Marks every unread article as read. Ticked and dormant ones stay. */
@@ -186,17 +243,74 @@ export class Group implements SummarySource {
     return this.mark("read", this.unread);
   }
 
+  /** Takes every mark off. */
+  clearMarks(): void {
+    this.restoreMarks(NO_MARKS, this.articles);
+  }
+
+  /** `byUser` makes it a step that can be undone. @internal */
+  changeMarks(change: MarkChange, articles: Ranges, byUser = false): void {
+    this.#keeper.store(articles, (marks, present) => changeMarks(marks, change, present), byUser);
+    this.sendMarks().catch(this.#context.warn);
+  }
+
+  /** Gives articles the marks that they have in `marks`. @internal */
+  restoreMarks(marks: Marks, articles: Ranges): void {
+    this.#keeper.restore(marks, articles, true);
+  }
+
   /** @internal */
-  changeMarks(change: MarkChange, articles: Ranges): void {
-    this.#storeMarks(change, articles);
-    this.#sendMarks().catch(this.#context.warn);
+  sendMarks(): Promise<void> {
+    return this.#keeper.send();
+  }
+
+  /** Keeps a copy of articles with the state, so that they stay in the group when its server drops them. */
+  async keep(articles: Iterable<number>, options: Cancellable = {}): Promise<void> {
+    for (const number of articles) this.record.keep(number, (await this.article(number, options)).bytes);
+    this.#context.changed.emit();
+  }
+
+  release(articles: Iterable<number>): void {
+    for (const number of Ranges.of(articles).intersect(this.persistent)) this.record.keep(number);
+    this.#context.changed.emit();
+  }
+
+  /** The line that an article is opened at. @internal */
+  bookmark(number: number): number | undefined {
+    return JSON.parse(this.record.state.bookmarks)[number];
+  }
+
+  /** @internal */
+  setBookmark(number: number, line: number | undefined): void {
+    this.change("bookmarks", ({ bookmarks }) => ({ bookmarks: withParameter(bookmarks, String(number), line) }));
+  }
+
+  /** A change that can be undone. `what` completes "the group's …". @internal */
+  change(what: string, change: (state: GroupState) => Partial<GroupState>): void {
+    this.#update((state) => {
+      const changed = change(state);
+      const old = Object.fromEntries(Object.entries(state).filter(([key]) => key in changed));
+      this.#context.history.record(`the ${what} of ${this.name}`, () => this.#update(() => old));
+      return changed;
+    });
+  }
+
+  /** Takes a group that is gone off the list. Should it come back, it is new, but has its marks. @internal */
+  forget(): void {
+    this.change("removal", () => ({ level: null, position: 0, present: Ranges.empty }));
+  }
+
+  /** @internal */
+  forgetContents(): void {
+    this.#contents.forget();
+    this.#restarts++;
   }
 
   /** Checks the group, then threads and scores its articles. Changes no mark. */
   async summary(options: SummaryOptions = {}): Promise<Summary> {
-    await this.check(options);
-    const summary = new Summary(this, options.all ? "all" : "unread", options.scoreFile);
-    await summary.load(options);
+    await this.checkIfPossible(options.signal);
+    const summary = new Summary(this, options.all ? "all" : "unread", options);
+    await summary.load({ signal: options.signal });
     return summary;
   }
 
@@ -219,6 +333,11 @@ export class Group implements SummarySource {
   /** Returns the number of the new text, which has the old one's marks. */
   replace(number: number, bytes: Uint8Array): Promise<number> {
     return replace(this, number, bytes);
+  }
+
+  /** Rewrites an article so that it answers another. Returns its number, as `replace` does. */
+  reparent(number: number, parent: number): Promise<number> {
+    return reparent(this, number, parent);
   }
 
   /** Deletes articles for good. */
@@ -260,12 +379,12 @@ export class Group implements SummarySource {
 
   /** Changes when headers that have been loaded are out of date. @internal */
   get edition(): string {
-    return this.record.state.edition;
+    return `${this.record.state.edition}${this.#restarts || ""}`;
   }
 
   /** Whether marks are on their way to the backend. @internal */
   get isSending(): boolean {
-    return this.#sending > 0;
+    return this.#keeper.isSending;
   }
 
   /** @internal */
@@ -273,9 +392,17 @@ export class Group implements SummarySource {
     return rulebookFor(this.#context, this, more, passing);
   }
 
+  /** The highest number that a visit has listed. @internal */
+  get seen(): number {
+    return this.record.state.seen;
+  }
+
   /** @internal */
-  visited(): void {
-    this.#update(({ score }) => ({ score: score + 1 }));
+  visited(highest: number, hasRead: boolean): void {
+    this.#update(({ score, seen, present }) => ({
+      score: score + Number(hasRead),
+      seen: Math.max(seen, Math.min(highest, present.max ?? 0)),
+    }));
   }
 
   /** Resolves once the backend has been told of all marks so far. @internal */
@@ -287,44 +414,13 @@ export class Group implements SummarySource {
     const { articles, estimated, marks, edition = "", description = state.description } = status;
     if (edition !== state.edition) this.#contents.forget();
     const known = state.present.max ?? 0;
-    if (
-      this.link.method.remote &&
-      !this.link.method.mail &&
-      articles.size > 0 &&
-      (articles.max ?? 0) < (state.present.min ?? 0)
-    ) {
-      this.#contents.forget();
-      this.#context.warn(new Error(`${this.name} was renumbered by its server, so its marks may be wrong`));
-      return { present: articles };
-    }
     const gaps = estimated ? Ranges.span(state.present.min ?? 1, known).subtract(state.present) : Ranges.empty;
     const present = articles.subtract(gaps);
     return { present, edition, description, ...(marks && mergeMarks(state, present, marks)) };
   }
 
-  #storeMarks(change: MarkChange, wanted: Ranges): void {
-    const articles = wanted.intersect(this.articles);
-    this.#update(({ marks, unsent }) => ({
-      marks: changeMarks(marks, change, articles),
-      unsent: this.#context.readOnly ? unsent : unsent.union(articles),
-    }));
-  }
-
-  #sendMarks(): Promise<void> {
-    this.#sending++;
-    const sent = this.#queue.run(async () => {
-      if (this.record.state.unsent.size === 0 || this.#context.readOnly || this.link.offline) return;
-      const { marks } = await this.link.backend();
-      const kinds = marks?.kinds ?? [];
-      const updates = unsentUpdates(this.record.state, kinds);
-      if (updates.length) await marks?.update(this.record.name, updates);
-      this.record.update((state) => confirmUpdates(state, updates, kinds));
-    });
-    return sent.finally(() => this.#sending--);
-  }
-
   #update(change: (state: GroupState) => Partial<GroupState>): void {
-    if (this.record.update(change)) this.#context.changed.emit();
+    if (this.record.update((state) => noteExpiring(state, change(state)))) this.#context.changed.emit();
   }
 
   #setError(error: Error | undefined): void {

@@ -1,4 +1,4 @@
-import type { HeaderBatch } from "../backend.ts";
+import type { Head, HeaderBatch } from "../backend.ts";
 import { Ranges } from "../marks/ranges.ts";
 import { ColumnFile } from "../overview/column-file.ts";
 import { Ingest } from "../overview/ingest.ts";
@@ -20,6 +20,8 @@ interface Target {
   readonly present: Ranges;
   /** Hears of articles that the backend listed but has no headers for. */
   readonly gone: (articles: Ranges) => void;
+  /** The persistent articles, which the backend may no longer have. */
+  readonly kept: (wanted: Ranges) => Head[];
 }
 
 /** A group's overview: what the cache has at once, and the rest from the backend as it is asked for. */
@@ -50,7 +52,8 @@ export class HeaderLoader implements HeaderSource {
 
   load(wanted: Ranges, signal = NEVER, progress?: (done: number, total: number) => void): Promise<void> {
     return this.#queue.run(async () => {
-      const { link, group, gone } = this.#target;
+      const { link, group, gone, kept } = this.#target;
+      this.take(kept(wanted.subtract(this.#held)));
       const missing = wanted.subtract(this.#held);
       const pause = slices(signal);
       try {

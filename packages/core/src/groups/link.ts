@@ -3,6 +3,7 @@ import type { GroupRecord } from "../store/group-record.ts";
 import type { ServerRow } from "../store/server-table.ts";
 import { TopiError } from "../support/errors.ts";
 import type { Context } from "./context.ts";
+import type { NeighbourHost } from "./neighbours.ts";
 import { ServerCache } from "./server-cache.ts";
 
 /** A server's way to its backend, which is opened on first use. */
@@ -15,6 +16,8 @@ export class Link {
   readonly #record: (group: string) => GroupRecord;
   #opening: Promise<Backend> | undefined;
   #closed = false;
+  /** The user wants it left alone, until told otherwise. */
+  denied = false;
 
   constructor(context: Context, { id, name }: ServerRow, method: SelectMethod, record: (group: string) => GroupRecord) {
     this.#context = context;
@@ -26,7 +29,11 @@ export class Link {
   }
 
   get offline(): boolean {
-    return this.#context.offline && this.cachesArticles;
+    return this.denied || (this.#context.offline && this.cachesArticles);
+  }
+
+  get isOpen(): boolean {
+    return this.#opening !== undefined;
   }
 
   get cachesArticles(): boolean {
@@ -43,6 +50,10 @@ export class Link {
 
   async backend(): Promise<Backend> {
     if (this.#closed) throw new DOMException("The reader is closed", "AbortError");
+    if (this.denied)
+      throw new TopiError("offline", `That is not cached, and ${this.name} is denied`, {
+        hint: "R in the server buffer lifts that.",
+      });
     if (this.offline) {
       throw new TopiError("offline", `That is not cached, and ${this.name} is offline`, {
         hint: "Try again without --offline.",
@@ -61,23 +72,25 @@ export class Link {
   use(method: SelectMethod): void {
     if (method === this.method) return;
     this.method = method;
-    this.#hangUp().catch(this.#context.warn);
+    this.hangUp().catch(this.#context.warn);
   }
 
   async close(): Promise<void> {
     this.#closed = true;
-    await this.#hangUp();
+    await this.hangUp();
   }
 
-  async #hangUp(): Promise<void> {
+  /** It is opened again when it is next needed. */
+  async hangUp(): Promise<void> {
     const opening = this.#opening;
     this.#opening = undefined;
     await (await opening?.catch(() => undefined))?.close?.();
   }
 
   async #open(): Promise<Backend> {
-    return this.method.open({
+    const host: NeighbourHost = {
       ...this.#context.neighbours,
+      parameters: (group) => JSON.parse(this.#record(group).state.parameters),
       cacheDirectory: this.cache.directory,
       number: (group, keys) => this.#record(group).number(keys),
       records: this.#context.store.records(this.#id),
@@ -85,6 +98,7 @@ export class Link {
       readOnly: this.#context.readOnly,
       ask: this.#context.ask,
       warn: (message) => this.#context.warn(new Error(message)),
-    });
+    };
+    return this.method.open(host);
   }
 }

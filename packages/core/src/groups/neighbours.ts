@@ -5,11 +5,14 @@ import type { Group } from "./group.ts";
 export interface Neighbours {
   /** The subscribed ones. */
   groups(): Group[];
-  /** Looks for the local folders that no check has come across yet. */
+  /** Looks for the mail folders that no check has come across yet. */
   discover(signal?: AbortSignal): Promise<void>;
   group(source: string, signal?: AbortSignal): Promise<Group>;
   /** Returns the function that stops listening. */
   onChange(listener: () => void): () => void;
 }
 
-export type NeighbourHost = Host & Neighbours;
+export interface NeighbourHost extends Host, Neighbours {
+  /** Those that one of the backend's own groups was given. */
+  parameters(group: string): Record<string, unknown>;
+}

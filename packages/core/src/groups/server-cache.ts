@@ -29,6 +29,10 @@ export class ServerCache {
     this.#write(join(key, String(number)), bytes);
   }
 
+  forgetAll(): void {
+    this.forgetGroup("");
+  }
+
   forgetGroup(key: string): void {
     this.attempt(() => rmSync(join(this.directory, key), { recursive: true, force: true }));
   }

@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Backend, GroupInfo, SelectMethod } from "../backend.ts";
-import { Ranges } from "../marks/ranges.ts";
+import type { NewGroups } from "../settings.ts";
 import type { Origin, ServerRow } from "../store/server-table.ts";
 import { asError, isAbort, isKind } from "../support/errors.ts";
 import { type Cancellable, type Context, NEVER } from "./context.ts";
 import { Group } from "./group.ts";
 import { LEVELS } from "./levels.ts";
 import { Link } from "./link.ts";
+import { welcome } from "./new-groups.ts";
 
 const LAST_CHANCE_MS = 2000;
 
@@ -58,7 +59,7 @@ export class Server {
     }
     this.known(LEVELS.killed);
     const groups = list.map((info) => Object.assign(this.group(info.name), { listed: info }));
-    if (link.method.mail && this.origin !== "visited") this.#welcome(list, LEVELS.default);
+    if (link.method.mail && this.origin !== "visited") this.#welcome(list, () => LEVELS.default);
     this.#context.changed.emit();
     return groups;
   }
@@ -82,9 +83,12 @@ export class Server {
   /** Its level, topic and marks go with it. */
   async rename(name: string, to: string): Promise<Group> {
     await this.find(name)?.settle();
-    await (await this.link.writer("rename groups", ({ folders }) => folders)).rename(name, to);
-    this.#context.store.servers.renameGroup(this.id, name, to);
-    for (const each of [name, to]) this.#groups.delete(each);
+    const follow = (...names: [from: string, to: string]) => {
+      this.#context.store.servers.renameGroup(this.id, ...names);
+      for (const each of names) this.#groups.delete(each);
+    };
+    await (await this.link.writer("rename groups", ({ folders }) => folders)).rename(name, to, follow);
+    follow(name, to);
     this.reload();
     this.#context.changed.emit();
     return this.open(to);
@@ -92,9 +96,39 @@ export class Server {
 
   /** Only an empty group can be deleted. */
   async delete(name: string): Promise<void> {
-    await (await this.link.writer("delete groups", ({ folders }) => folders)).delete(name);
-    this.find(name)?.record.update(() => ({ level: null, position: 0, present: Ranges.empty }));
+    await (await this.link.writer("delete groups", ({ folders }) => folders)).delete(name).catch((error) => {
+      if (!isKind(error, "not-found") || !this.find(name)) throw error;
+    });
+    this.find(name)?.forget();
+  }
+
+  /** The living groups that the server no longer has. */
+  async bogusGroups(options: Cancellable = {}): Promise<Group[]> {
+    const listed = new Set(await this.list(options));
+    const unlisted = this.known().filter((group) => group.level <= LEVELS.living && !listed.has(group));
+    await Promise.allSettled(unlisted.map((group) => group.check(options)));
+    return unlisted.filter(({ error }) => isKind(error, "not-found"));
+  }
+
+  /** @internal */
+  get state(): "opened" | "closed" | "denied" | "offline" | "failed" {
+    const { denied, offline, isOpen } = this.link;
+    return denied ? "denied" : offline ? "offline" : this.error ? "failed" : isOpen ? "opened" : "closed";
+  }
+
+  /** Hangs up. A denied server is then left alone, and its groups are read from the cache. @internal */
+  async disconnect(denied = this.link.denied): Promise<void> {
+    this.link.denied = denied;
+    await this.link.hangUp();
     this.#context.changed.emit();
+  }
+
+  /** Drops all that is cached of it, and checks its groups afresh. @internal */
+  async regenerate(signal?: AbortSignal): Promise<void> {
+    await this.disconnect();
+    for (const group of this.known()) group.forgetContents();
+    this.link.cache.forgetAll();
+    await this.check(LEVELS.subscribed, signal);
   }
 
   /** Those that have been stored or listed, with no I/O. @internal */
@@ -162,7 +196,7 @@ export class Server {
     const now = new Date();
     const since = servers.listedAt(this.id);
     const list = await this.#attempt(async (backend) => (await backend.newGroups?.(since ?? now, signal)) ?? []);
-    const found = since && this.origin !== "visited" ? this.#welcome(list, LEVELS.zombie) : [];
+    const found = since && this.origin !== "visited" ? this.#welcome(list, this.#context.settings.newGroups) : [];
     servers.setListedAt(this.id, now);
     return found;
   }
@@ -187,12 +221,10 @@ export class Server {
     await this.link.close();
   }
 
-  #welcome(list: readonly GroupInfo[], level: number): Group[] {
-    const undecided = list.map(({ name }) => this.group(name)).filter((group) => group.record.level === null);
-    if (undecided.length === 0) return [];
-    this.#context.store.transaction(() => {
-      for (const group of undecided) group.setLevel(level);
-    });
+  #welcome(list: readonly GroupInfo[], policy: NewGroups): Group[] {
+    const groups = list.map((info) => Object.assign(this.group(info.name), { listed: info }));
+    const undecided = groups.filter((group) => group.record.level === null);
+    if (undecided.length) welcome(this.#context, undecided, policy);
     return undecided;
   }
 

@@ -79,7 +79,7 @@ export class Servers {
 
   async group(source: string, signal?: AbortSignal): Promise<Group> {
     const { server, group } = this.locate(source);
-    const name = group ?? server.defaultGroup;
+    const name = group === undefined ? server.defaultGroup : (server.link.method.canonical?.(group) ?? group);
     if (name === undefined) {
       throw new TopiError("usage", `${source} is a server with many groups`, {
         hint: `Name one of them: "topi groups --all ${source}" lists them.`,
@@ -90,17 +90,37 @@ export class Servers {
     } catch (error) {
       if (!isKind(error, "not-found")) throw error;
       if (group !== source) throw error;
-      await this.discover(signal);
+      await this.discover(signal, false);
       const found = this.all.flatMap((other) => other.find(source) ?? []);
       if (found.length === 1) return found[0];
       throw noSuchGroup(source);
     }
   }
 
-  /** Lists the local servers, whose folders no check may have come across yet. */
-  async discover(signal?: AbortSignal): Promise<void> {
-    const local = this.all.filter(({ link }) => link.method.mail && !link.method.remote);
-    await Promise.allSettled(local.map((server) => server.list({ signal })));
+  /** Lists the mail servers whose folders no check may have come across yet: local ones, and new remote ones. */
+  async discover(signal?: AbortSignal, remote = true): Promise<void> {
+    const isWorthIt = (server: Server) => !server.link.method.remote || (remote && server.known().length === 0);
+    const servers = this.all.filter((server) => server.link.method.mail && isWorthIt(server));
+    await Promise.allSettled(servers.map((server) => server.list({ signal })));
+  }
+
+  /** Takes a server that is not the config's off the list, and kills its groups. Their marks stay. */
+  remove(server: Server): void {
+    if (server.origin === "config") {
+      throw new TopiError("usage", `${server.name} is in the config`, { hint: "Remove it there." });
+    }
+    const { store, history, changed } = this.#context;
+    const { origin } = server;
+    const list = (isListed: boolean) => {
+      server.origin = isListed ? origin : "visited";
+      store.servers.setOrigin(server.id, server.origin);
+      this.all = [...this.all.filter((each) => each !== server), ...(isListed ? [server] : [])];
+      changed.emit();
+    };
+    for (const group of server.known()) if (group.level <= LEVELS.living) group.setLevel(LEVELS.killed);
+    this.#retired.push(server);
+    list(false);
+    history.record(`removing ${server.name}`, () => list(true));
   }
 
   async add(source: string, signal?: AbortSignal): Promise<Group[]> {

@@ -1,6 +1,7 @@
 import { MARK_KINDS, type MarkKind } from "../marks/marks.ts";
 import { Ranges } from "../marks/ranges.ts";
 import { TopiError } from "../support/errors.ts";
+import { markedExpirableWithin } from "./expiring.ts";
 import type { Group } from "./group.ts";
 
 const DAY_MS = 86_400_000;
@@ -35,6 +36,7 @@ export async function replace(group: Group, number: number, bytes: Uint8Array): 
 
 export async function remove(group: Group, articles: Ranges): Promise<void> {
   await (await storageOf(group)).delete(group.record.name, articles.intersect(group.articles));
+  for (const number of articles.intersect(group.persistent)) group.record.keep(number);
   await group.check();
 }
 
@@ -67,12 +69,19 @@ export async function move(group: Group, wanted: Ranges, target: Group): Promise
   }
 }
 
-/** An article with no date is never old enough. */
+/** An article with no date is never old enough, and one that was marked within `days` is not yet. */
 export async function expire(group: Group, days: number): Promise<Ranges> {
   const storage = await storageOf(group);
   await group.check();
   const { expirable, ticked, dormant } = group.marks;
-  const dates = await datesOf(group, expirable.subtract(ticked).subtract(dormant).intersect(group.articles));
+  const dates = await datesOf(
+    group,
+    expirable
+      .subtract(ticked)
+      .subtract(dormant)
+      .subtract(markedExpirableWithin(group.record.state, days))
+      .intersect(group.articles),
+  );
   const old = Ranges.of(
     [...dates].flatMap(([number, date]) => (Date.now() - date.getTime() > days * DAY_MS ? [number] : [])),
   );

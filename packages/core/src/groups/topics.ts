@@ -1,6 +1,8 @@
 import type { Store } from "../store/store.ts";
 import type { TopicRow } from "../store/topic-table.ts";
 import { TopiError } from "../support/errors.ts";
+import type { History } from "./history.ts";
+import { withParameter } from "./parameters.ts";
 
 export interface Topic {
   readonly name: string;
@@ -13,11 +15,13 @@ export interface Topic {
 /** The tree that groups are arranged in. Topics are known by name; null is the top. */
 export class Topics {
   readonly #store: Store;
+  readonly #history: History;
   readonly #changed: () => void;
   #cached: TopicRow[] | undefined;
 
   /** @internal */
-  constructor(store: Store, changed: () => void) {
+  constructor(store: Store, history: History, changed: () => void) {
+    this.#history = history;
     this.#store = store;
     this.#changed = changed;
   }
@@ -42,20 +46,35 @@ export class Topics {
     if (to !== name) this.#edit(() => this.#store.topics.write({ ...this.#row(name), name: this.#unused(to) }));
   }
 
-  /** Puts a topic last inside another. */
-  move(name: string, parent: string | null): void {
+  /** Puts a topic inside another: before one that is there, or else last. */
+  move(name: string, parent: string | null, before?: string): void {
     this.#edit(() => {
       const row = this.#row(name);
       for (let id = this.idOf(parent); id !== null; id = this.#rows.find((each) => each.id === id)?.parent ?? null) {
         if (id === row.id) throw new TopiError("usage", `The topic ${name} cannot go inside itself`);
       }
-      const position = Math.max(...this.#rows.map((each) => each.position)) + 1;
-      this.#store.topics.write({ ...row, parent: this.idOf(parent), position });
+      const order = this.#rows.filter((each) => each !== row);
+      const at = order.findIndex((each) => each.name === before);
+      order.splice(at < 0 ? order.length : at, 0, { ...row, parent: this.idOf(parent) });
+      for (const [i, each] of order.entries()) this.#store.topics.write({ ...each, position: i + 1 });
     });
   }
 
   fold(name: string, folded: boolean): void {
-    this.#edit(() => this.#store.topics.write({ ...this.#row(name), folded: folded ? 1 : 0 }));
+    this.#commit(() => this.#store.topics.write({ ...this.#row(name), folded: folded ? 1 : 0 }));
+  }
+
+  /** Gives every group inside a topic a parameter. Undefined takes it away. */
+  setParameter(name: string, parameter: string, value: unknown): void {
+    this.#edit(() => {
+      const row = this.#row(name);
+      this.#store.topics.write({ ...row, parameters: withParameter(row.parameters, parameter, value) });
+    });
+  }
+
+  /** @internal */
+  ownParameters(name: string): Record<string, unknown> {
+    return JSON.parse(this.#row(name).parameters);
   }
 
   /** Its groups and topics pass to its parent. */
@@ -70,7 +89,7 @@ export class Topics {
 
   /** Its own, over those of the topics that it is inside. @internal */
   parameters(name: string | null): Record<string, unknown> {
-    return Object.assign({}, ...this.ancestry(name).map((each) => JSON.parse(this.#row(each).parameters)));
+    return Object.assign({}, ...this.ancestry(name).map((each) => this.ownParameters(each)));
   }
 
   /** Makes those of another reader's topics that are new here, parents first. Says whether any was. @internal */
@@ -133,6 +152,13 @@ export class Topics {
   }
 
   #edit(work: () => void): void {
+    this.#commit(() => {
+      const undo = this.#store.topics.reversibly(work);
+      this.#history.record("a change of topics", () => this.#commit(undo));
+    });
+  }
+
+  #commit(work: () => void): void {
     this.forget();
     try {
       this.#store.transaction(work);

@@ -25,15 +25,15 @@ export class Watcher {
   /** Call it when levels or servers may have changed. */
   update(): void {
     const stale = new Set(this.#watched.keys());
-    for (const server of this.#servers()) {
-      for (const group of server.known()) {
-        const isOpen = this.#held.has(group);
-        if (group.level > LEVELS.subscribed && !isOpen) continue;
-        stale.delete(group);
-        if (this.#watched.get(group)?.isOpen === isOpen) continue;
-        this.#watched.get(group)?.stop();
-        this.#watched.set(group, { isOpen, stop: watch(server, group, isOpen) });
-      }
+    const known = this.#servers().flatMap((server) => server.known());
+    // One that is held may be on a server that a new config has dropped.
+    for (const group of [...known.filter(({ level }) => level <= LEVELS.subscribed), ...this.#held]) {
+      if (group.link.offline || !group.link.isOpen) continue;
+      const isOpen = this.#held.has(group);
+      stale.delete(group);
+      if (this.#watched.get(group)?.isOpen === isOpen) continue;
+      this.#watched.get(group)?.stop();
+      this.#watched.set(group, { isOpen, stop: watch(group, isOpen) });
     }
     for (const group of stale) {
       this.#watched.get(group)?.stop();
@@ -47,7 +47,7 @@ export class Watcher {
   }
 }
 
-function watch(server: Server, group: Group, isOpen: boolean): () => void {
+function watch(group: Group, isOpen: boolean): () => void {
   let timer: NodeJS.Timeout | undefined;
   let stopped = false;
   // Failures are left in `group.error`, and in the server's by its own check.
@@ -59,7 +59,7 @@ function watch(server: Server, group: Group, isOpen: boolean): () => void {
       group.refresh(false).catch(ignore);
     }, SETTLE_MS);
   };
-  const started = server.link.backend().then((backend) => backend.watch?.(group.record.name, changed, isOpen), ignore);
+  const started = group.link.backend().then((backend) => backend.watch?.(group.record.name, changed, isOpen), ignore);
   return () => {
     stopped = true;
     clearTimeout(timer);

@@ -17,3 +17,28 @@ export function baseSubject(subject: string): string {
     .replace(/\s+/g, " ")
     .trim();
 }
+
+const PREFIX = /^(?:(?:\[[^[\]]*\] ?)*(?:re|fwd?) ?(?:\[[^[\]]*\] ?)?: ?|\[[^[\]]*\] ?(?=.))/;
+
+/** The base subject of RFC 5256 §2.1, in lower case, and whether a sign of replying or forwarding was taken off. */
+export function simplifySubject(subject: string): { base: string; isReply: boolean } {
+  let base = subject.slice(0, 1000).toLowerCase().replace(/\s+/g, " ").trim();
+  let isReply = false;
+  for (let before = ""; before !== base; ) {
+    before = base;
+    const cut = base.endsWith("(fwd)") ? base.slice(0, -5) : base.replace(PREFIX, "");
+    const next = cut === base ? base.replace(/^\[fwd:(.*)\]$/, "$1") : cut;
+    isReply ||=
+      next !== base && (base.endsWith("(fwd)") || !/^\[[^[\]]*\] ?$/.test(base.slice(0, base.length - next.length)));
+    base = next.trim();
+  }
+  return { base, isReply };
+}
+
+export const subjectKey = (subject: string): string => simplifySubject(subject).base;
+
+/** The same, less what is in brackets, digits, punctuation and a "(was: …)". */
+export const fuzzySubjectKey = (subject: string): string =>
+  subjectKey(subject)
+    .replace(/[([]was:.*|\([^()]*\)|\[[^[\]]*\]/g, "")
+    .replace(/[^\p{L}]+/gu, "");

@@ -31,7 +31,6 @@ describe(".newsrc.eld", () => {
     expect(done).toContain('  To read them, add to the config\'s servers: "nnml+private": nnml({ path: "/srv/mail" })');
     expect(skipped).toEqual([
       expect.stringMatching("nnrss: Topi has nothing that numbers"),
-      "These parameters are kept, but have no effect: to-list",
       "~/eld:4: skipped the group broken: it has no level",
       '~/eld:2: "cache" marks, in 1 group, were not carried over',
     ]);

@@ -42,7 +42,8 @@ export type OpmlReader = (
 ) => { title: string; url: string; folders: readonly string[] }[];
 
 /** The group parameters that Topi acts on. The others are kept. */
-const USED_PARAMETERS = /^(?:score-file|adapt-file)$/;
+const USED_PARAMETERS =
+  /^(?:(?:score|adapt)-file|visible|display|comment|subscribe|charset|banner|to-(?:address|list|group)|broken-reply-to|gcc-self)$/;
 
 /** Brings in one file of another reader's, told by its content. It connects to nothing, and only reads the file. */
 export class Import implements ImportReport {

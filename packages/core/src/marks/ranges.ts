@@ -92,6 +92,11 @@ export class Ranges implements Iterable<number> {
     return new Ranges(this.#edges.map((edge) => edge + by));
   }
 
+  /** The `count` lowest numbers. @internal */
+  first(count: number): Ranges {
+    return this.subtract(this.last(this.size - count));
+  }
+
   /** The `count` highest numbers. */
   last(count: number): Ranges {
     const edges = this.#edges;

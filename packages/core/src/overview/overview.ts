@@ -90,7 +90,23 @@ export class Overview implements Record<TextField, TextColumn> {
   }
 
   rowOf(number: number): number | undefined {
-    return this.rows(Ranges.span(number, number)).at(0);
+    const row = this.#sort().at(this.#rank(number));
+    return row !== undefined && this.number.data[row] === number ? row : undefined;
+  }
+
+  numbersOf(rows: Uint32Array): Ranges {
+    const numbers = new Float64Array(rows.length);
+    for (let i = 0; i < rows.length; i++) numbers[i] = this.number.data[rows[i]];
+    return Ranges.of(numbers);
+  }
+
+  /** The articles here that `rows` name as their ancestors. */
+  ancestorsOf(rows: Uint32Array): Ranges {
+    const isNamed = new Uint8Array(this.messageId.pool.size);
+    const ends = this.referenceEnds.data;
+    for (const row of rows) for (let at = ends[row]; at < ends[row + 1]; at++) isNamed[this.references.data[at]] = 1;
+    isNamed[0] = 0;
+    return this.numbersOf(this.#sort().filter((row) => isNamed[this.messageId.data[row]]));
   }
 
   /** The lowest-numbered of `articles` that has this Message-ID. */

@@ -124,7 +124,10 @@ export class Compiler {
   }
 }
 
-export function appliesTo({ groups, topics }: Pick<Condition, "groups" | "topics">, group: Circumstances): boolean {
+export function appliesTo(
+  { groups, topics }: Pick<Condition, "groups" | "topics">,
+  group: Pick<Circumstances, "name" | "shortName" | "topics">,
+): boolean {
   const isInTopic = topics === undefined || group.topics.some((name) => inScope(topics, { name, shortName: name }));
   return isInTopic && (groups === undefined || inScope(groups, group));
 }

@@ -20,38 +20,30 @@ export interface GroupState extends SharedMarks {
   readonly edition: string;
   /** The articles that the group held when last checked. */
   readonly present: Ranges;
+  /** The further topics that it is listed in, as a JSON array. */
+  readonly copies: string;
+  /** The highest number that a visit has listed. */
+  readonly seen: number;
+  /** The persistent articles, of which the state file has a copy. */
+  readonly kept: Ranges;
+  /** The line of each article that has one, as a JSON object. */
+  readonly bookmarks: string;
+  /** The articles that were marked expirable on each day since 1970, as a JSON object. */
+  readonly expiring: string;
 }
 
-interface Row {
-  id: number;
-  epoch: string;
-  revision: number;
-  level: number | null;
-  topic: number | null;
-  position: number;
-  description: string;
-  role: Role | null;
-  score: number;
-  parameters: string;
-  edition: string;
-  present: string;
-  unsent: string;
-}
-
-const BLANK: GroupState = {
-  level: null,
-  topic: null,
-  position: 0,
-  description: "",
-  role: null,
-  score: 0,
-  parameters: "{}",
-  edition: "",
-  present: Ranges.empty,
-  marks: NO_MARKS,
-  synced: NO_MARKS,
-  unsent: Ranges.empty,
+const PLAIN = {
+  ...{ level: null, topic: null, position: 0, description: "", role: null, score: 0, edition: "", seen: 0 },
+  ...{ parameters: "{}", copies: "[]", bookmarks: "{}", expiring: "{}" },
 };
+const PLAIN_KEYS = Object.keys(PLAIN) as (keyof typeof PLAIN)[];
+const SETS = ["present", "unsent", "kept"] as const;
+
+type Row = Pick<GroupState, keyof typeof PLAIN> &
+  Record<(typeof SETS)[number], string> & { id: number; epoch: string; revision: number };
+
+const { empty } = Ranges;
+const BLANK: GroupState = { ...PLAIN, present: empty, unsent: empty, kept: empty, marks: NO_MARKS, synced: NO_MARKS };
 
 /** One group in the state file. It gets a row only once there is something to keep. */
 export class GroupRecord {
@@ -100,10 +92,8 @@ export class GroupRecord {
       const kinds = MARK_KINDS.filter(
         (kind) => !state.marks[kind].equals(old.marks[kind]) || !state.synced[kind].equals(old.synced[kind]),
       );
-      const plain = (
-        ["level", "topic", "position", "description", "role", "edition", "score", "parameters"] as const
-      ).filter((key) => state[key] !== old[key]);
-      const sets = (["present", "unsent"] as const).filter((key) => !state[key].equals(old[key]));
+      const plain = PLAIN_KEYS.filter((key) => state[key] !== old[key]);
+      const sets = SETS.filter((key) => !state[key].equals(old[key]));
       if (kinds.length + plain.length + sets.length === 0) return false;
 
       this.#database.run(
@@ -125,6 +115,22 @@ export class GroupRecord {
 
   number(keys: readonly string[] | Uint32Array): Uint32Array {
     return this.#lock(({ id }) => numberKeys(this.#database, id, keys));
+  }
+
+  /** Makes an article persistent, or without `bytes` no longer so. */
+  keep(number: number, bytes?: Uint8Array): void {
+    this.#lock(({ id }) => {
+      const one = Ranges.of([number]);
+      this.#database.run("DELETE FROM kept_articles WHERE group_id = ? AND number = ?", id, number);
+      if (bytes) this.#database.run("INSERT INTO kept_articles VALUES (?, ?, ?)", id, number, bytes);
+      this.update(({ kept }) => ({ kept: bytes ? kept.union(one) : kept.subtract(one) }));
+    });
+  }
+
+  keptArticle(number: number): Uint8Array | undefined {
+    if (!this.state.kept.has(number)) return undefined;
+    const sql = "SELECT bytes FROM kept_articles WHERE group_id = ? AND number = ?";
+    return this.#database.get<{ bytes: Uint8Array }>(sql, this.#row?.id ?? null, number)?.bytes;
   }
 
   #lock<T>(work: (row: Pick<Row, "id" | "epoch" | "revision">) => T): T {
@@ -150,7 +156,7 @@ export class GroupRecord {
       this.name,
     );
     if (!row) return BLANK;
-    const { id, epoch, revision, level, topic, position, description, role, edition, score, parameters } = row;
+    const { id, epoch, revision } = row;
     const marks = this.#database.all<{ kind: string; articles: string; synced: string }>(
       "SELECT kind, articles, synced FROM marks WHERE group_id = ?",
       id,
@@ -159,14 +165,8 @@ export class GroupRecord {
       marksFrom((kind) => Ranges.parse(marks.find((each) => each.kind === kind)?.[name] ?? ""));
     this.#row = { id, epoch, revision };
     return {
-      level,
-      topic,
-      position,
-      description,
-      role,
-      edition,
-      score,
-      parameters,
+      ...row,
+      kept: Ranges.parse(row.kept),
       present: Ranges.parse(row.present),
       unsent: Ranges.parse(row.unsent),
       marks: column("articles"),

@@ -11,7 +11,7 @@ export const MIGRATIONS: readonly string[] = [
      listed_at INTEGER
    );
    CREATE TABLE topics (
-     id INTEGER PRIMARY KEY,
+     id INTEGER PRIMARY KEY AUTOINCREMENT,
      name TEXT NOT NULL UNIQUE,
      parent INTEGER REFERENCES topics,
      position REAL NOT NULL,
@@ -34,6 +34,11 @@ export const MIGRATIONS: readonly string[] = [
      role TEXT,
      score INTEGER NOT NULL DEFAULT 0,
      parameters TEXT NOT NULL DEFAULT '{}',
+     copies TEXT NOT NULL DEFAULT '[]',
+     seen INTEGER NOT NULL DEFAULT 0,
+     kept TEXT NOT NULL DEFAULT '',
+     bookmarks TEXT NOT NULL DEFAULT '{}',
+     expiring TEXT NOT NULL DEFAULT '{}',
      UNIQUE (server, name)
    );
    CREATE TABLE marks (
@@ -49,6 +54,13 @@ export const MIGRATIONS: readonly string[] = [
      keys BLOB NOT NULL,
      PRIMARY KEY (group_id, first)
    );
+   CREATE TABLE kept_articles (
+     group_id INTEGER NOT NULL REFERENCES groups,
+     number INTEGER NOT NULL,
+     bytes BLOB NOT NULL,
+     PRIMARY KEY (group_id, number)
+   );
+   CREATE TABLE read_ids (id INTEGER PRIMARY KEY, message_id TEXT NOT NULL UNIQUE);
    CREATE TABLE records (
      id INTEGER PRIMARY KEY,
      server INTEGER NOT NULL REFERENCES servers,

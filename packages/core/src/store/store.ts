@@ -7,6 +7,8 @@ import { recordsOf } from "./record-table.ts";
 import { ServerTable } from "./server-table.ts";
 import { TopicTable } from "./topic-table.ts";
 
+export const MAX_READ_IDS = 10_000;
+
 /** Everything that cannot be rebuilt: servers, levels, topics, marks and article numbers. */
 export class Store {
   readonly servers: ServerTable;
@@ -38,6 +40,20 @@ export class Store {
 
   setNote(key: string, value: string): void {
     this.#database.run("REPLACE INTO notes (key, value) VALUES (?, ?)", key, value);
+  }
+
+  /** The Message-IDs of the articles that were read last, in any group. */
+  readIds(): string[] {
+    const sql = "SELECT group_concat(message_id, char(10)) AS ids FROM read_ids";
+    return this.#database.get<{ ids: string | null }>(sql)?.ids?.split("\n") ?? [];
+  }
+
+  addReadIds(ids: readonly string[]): void {
+    this.transaction(() => {
+      const sql = "REPLACE INTO read_ids (message_id) SELECT value FROM json_each(?)";
+      this.#database.run(sql, JSON.stringify(ids));
+      this.#database.run("DELETE FROM read_ids WHERE id <= (SELECT max(id) FROM read_ids) - ?", MAX_READ_IDS);
+    });
   }
 
   transaction<T>(work: () => T): T {

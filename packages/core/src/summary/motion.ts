@@ -1,5 +1,3 @@
-import { baseSubject } from "../headers/names.ts";
-import { Ranges } from "../marks/ranges.ts";
 import type { Summary } from "./summary.ts";
 
 export type Direction = 1 | -1;
@@ -21,17 +19,4 @@ export function bestUnread(summary: Summary): number {
     if ((best < 0 || summary.score(index) > summary.score(best)) && summary.isUnread(index)) best = index;
   }
   return best;
-}
-
-/** A line's article and everything under it. */
-export function subthread(summary: Summary, index: number): Ranges {
-  const { depth } = summary.threads;
-  const end = seek(summary, index, 1, (each) => depth[each] <= depth[index]);
-  return summary.select(() => true, index, end < 0 ? summary.length : end);
-}
-
-export function sameSubject(summary: Summary, index: number): Ranges {
-  const subject = baseSubject(summary.header(index).subject);
-  if (!subject) return Ranges.of([summary.number(index)]);
-  return summary.select((each) => baseSubject(summary.header(each).subject) === subject);
 }

@@ -159,8 +159,8 @@ describe("writing", () => {
 describe("learning", () => {
   async function afterVisit(files, config) {
     const { summary, group } = await open(files, config);
-    summary.mark("seen", Ranges.of([1]));
-    summary.mark("killed", Ranges.of([3]));
+    summary.visit.mark("seen", Ranges.of([1]));
+    summary.visit.mark("killed", Ranges.of([3]));
     summary.leave();
     await group.mark("unread", group.articles);
     return open({}, config);

@@ -18,6 +18,7 @@ export interface SummarySource {
   readonly articles: Ranges;
   readonly unread: Ranges;
   readonly marks: Marks;
+  readonly persistent: Ranges;
   article(which: number | string, options?: { signal?: AbortSignal }): Promise<Article>;
   /** @internal */
   readonly showsRead: boolean;
@@ -30,7 +31,17 @@ export interface SummarySource {
   /** @internal */
   rulebook(more: readonly string[], passing: readonly SourcedRule[]): Rulebook;
   /** @internal */
-  visited(): void;
+  visited(highest: number, hasRead: boolean): void;
   /** @internal */
-  changeMarks(change: MarkChange, articles: Ranges): void;
+  readonly seen: number;
+  /** @internal */
+  readonly copies: {
+    readElsewhere(overview: Overview, articles: Ranges): Ranges;
+    share(overview: Overview, read: Ranges): void;
+    find(messageId: string, signal?: AbortSignal): Promise<Article | undefined>;
+  };
+  /** @internal */
+  restoreMarks(marks: Marks, articles: Ranges): void;
+  /** @internal */
+  changeMarks(change: MarkChange, articles: Ranges, byUser?: boolean): void;
 }

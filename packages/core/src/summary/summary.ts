@@ -1,17 +1,21 @@
-import { SEEN } from "../marks/marks.ts";
 import { Ranges } from "../marks/ranges.ts";
-import { copyHeader, type Header } from "../overview/overview.ts";
+import { copyHeader, type Header, type Overview } from "../overview/overview.ts";
+import { isSort, type Sort, sortRows } from "../overview/sorting.ts";
 import { ADAPTED_MARKS, type Policy, type SourcedRule } from "../scoring/rules.ts";
+import type { ReaderSettings } from "../settings.ts";
 import { Emitter, Queue } from "../support/async.ts";
 import { TopiError } from "../support/errors.ts";
 import { expandPath } from "../support/files.ts";
 import { readTextFile } from "../text/text-file.ts";
+import { MISSING } from "../threading/ghosts.ts";
 import { type Threads, thread } from "../threading/threads.ts";
-import { CHANGES, LETTERS, type Marking } from "./letters.ts";
+import { LETTERS } from "./letters.ts";
+import { Lines, withoutFollowups } from "./lines.ts";
 import type { Rulebook } from "./rulebook.ts";
 import { type Reason, Scores } from "./scores.ts";
-import { sortRows } from "./sorting.ts";
+import { type Choice, Selection } from "./selection.ts";
 import type { HeaderSource, SummarySource } from "./source.ts";
+import { Visit } from "./visit.ts";
 
 export interface SummaryOptions {
   /** Read articles too. */
@@ -30,16 +34,18 @@ export interface SummaryLine extends Header {
   readonly mark: string;
 }
 
-/** "usual" is what a reader expects on entering: all mail, unread news, or all news if none is unread. */
-export type Selection = "unread" | "all" | "usual";
-
-/** Against a server that claims billions of articles. */
-const MAX_ARTICLES = 20_000_000;
-
 /** How many articles a change of rules raised, lowered, and took off the list. */
 export type Rescored = Record<"up" | "down" | "hidden", number>;
 
-/** How many of the latest articles are loaded, read or not, for rules that look at ancestors. */
+/** @internal */
+export interface LoadOptions {
+  readonly signal?: AbortSignal;
+  /** To be listed, whatever their marks and scores and the limit. */
+  readonly also?: Ranges;
+  progress?(done: number, total: number): void;
+}
+
+/** How many of the latest articles are loaded, read or not, to find ancestors among. */
 const ANCESTORS = 10_000;
 /** How many articles of one mark a visit learns from. */
 const MAX_LESSONS = 2000;
@@ -48,41 +54,50 @@ const MAX_LESSONS = 2000;
 export class Summary implements Iterable<SummaryLine> {
   /** @internal */
   readonly group: SummarySource;
+  /** @internal */
+  readonly selection: Selection;
+  /** @internal */
+  readonly visit: Visit;
   /** The lines have been arranged anew. @internal */
   readonly arranged = new Emitter();
   /** @internal */
-  threads: Threads;
+  lines: Lines;
   /** Rules for this visit alone. @internal */
   readonly passingRules: SourcedRule[] = [];
+  /** Whether there may be lines with no article, which a script would not expect. @internal */
+  readonly hasGhosts: boolean;
+  /** What their scores keep off the list. @internal */
+  hidden = Ranges.empty;
+  /** Each is all that is listed while it is the last. @internal */
+  readonly limits: Ranges[] = [];
   readonly #queue = new Queue();
   #headers: HeaderSource;
   #edition: string;
-  #all: boolean;
-  #selected = Ranges.empty;
-  /** Asked for by name, and so listed whatever they score. */
-  #referred = Ranges.empty;
   /** Applies beside those that the group's name finds. */
   #chosenFile: string | undefined;
   #scores: Scores;
   #isScored = false;
-  /** The articles that score below the threshold, unless the user made them unread. */
-  #low = Ranges.empty;
-  #hidden = Ranges.empty;
-  #lineOfRow = new Int32Array(0);
-  /** How each article was last marked during this visit. */
-  readonly #visit = new Map<Marking, Ranges>();
+  #loaded = Ranges.empty;
+  #folded = Ranges.empty;
+  #overrides: Partial<ReaderSettings>;
+  /** Nothing is scored. */
+  readonly #isPlain: boolean;
 
   /** @internal */
-  constructor(group: SummarySource, selection: Selection, scoreFile?: string) {
+  constructor(group: SummarySource, choice: Choice, { scoreFile = "", isPlain = false, hasGhosts = false } = {}) {
+    this.hasGhosts = hasGhosts;
+    this.#isPlain = isPlain;
+    this.#overrides = isPlain ? { threads: false } : {};
     this.group = group;
+    this.selection = new Selection(group, choice);
+    this.visit = new Visit(group);
     this.#headers = group.openHeaders();
     this.#edition = group.edition;
-    this.#chosenFile = scoreFile && expandPath(scoreFile);
+    this.#chosenFile = scoreFile ? expandPath(scoreFile) : undefined;
     // One that was asked for must be there.
     if (this.#chosenFile) readTextFile(this.#chosenFile);
     this.#scores = this.#freshScores();
-    this.#all = selection === "all" || (selection === "usual" && (group.showsRead || group.unread.size === 0));
-    this.threads = thread(this.#headers.overview, new Uint32Array(0));
+    this.lines = new Lines(this.overview, thread(this.overview, new Uint32Array(0)), this.#folded);
   }
 
   get length(): number {
@@ -107,90 +122,68 @@ export class Summary implements Iterable<SummaryLine> {
     for (let index = 0; index < this.length; index++) yield this.line(index);
   }
 
-  /** The articles that have lines, or will once they are loaded. @internal */
-  get articles(): Ranges {
-    return this.#selected.intersect(this.group.articles);
+  /** Lists only those of the listed articles that pass `test`, or that are among these. They are threaded anew. */
+  limit(test: Ranges | ((header: Header) => boolean)): void {
+    const { overview, lines } = this;
+    this.limitTo(
+      test instanceof Ranges ? test.intersect(lines.articles) : this.where((row) => test(overview.header(row))),
+    );
   }
 
-  /** @internal */
-  get unreadCount(): number {
-    return this.group.unread.intersect(this.#selected).subtract(this.#low).subtract(this.#hidden).size;
+  /** Goes back to what was listed before the last limit. False if there is none. */
+  popLimit(): boolean {
+    if (!this.limits.pop()) return false;
+    this.#layOut();
+    return true;
   }
 
-  /** Whether the group has articles that `load` would add, or has lost some that are shown. @internal */
-  get isStale(): boolean {
-    return this.#edition !== this.group.edition || !this.#wanted().union(this.articles).equals(this.#selected);
-  }
-
-  /**
-   * Brings the lines up to date with the group; those already shown stay. Whatever arrived is arranged
-   * even if the rest fails. @internal
-   */
-  async load(
-    options: SummaryOptions & { also?: Ranges; progress?: (done: number, total: number) => void } = {},
-  ): Promise<void> {
-    const { signal, progress, also = Ranges.empty } = options;
-    const { edition, articles } = this.group;
-    this.#all ||= options.all === true;
-    this.#referred = this.#referred.union(also);
-    this.#selected = this.articles.union(this.#wanted()).union(also);
-    if (edition !== this.#edition) [this.#headers, this.#edition] = [this.group.openHeaders(), edition];
-    const ancestors = this.rulebook.scorer.isRelational ? articles.last(ANCESTORS) : Ranges.empty;
-    try {
-      await this.#headers.load(this.#selected.union(ancestors), signal, progress);
-    } finally {
-      this.#selected = this.articles;
-      await this.arrange(signal);
-    }
-  }
-
-  /** Scores and threads what has been loaded so far. @internal */
-  arrange(signal?: AbortSignal, afresh = false): Promise<void> {
-    return this.#queue.run(async () => {
-      const scores = afresh || this.#scores.overview !== this.#headers.overview ? this.#freshScores() : this.#scores;
-      const loaded = this.articles.intersect(scores.overview.numbers);
-      let isComplete = false;
-      try {
-        await scores.update(loaded, signal, () => this.#show(scores, loaded, false));
-        isComplete = true;
-      } finally {
-        this.#show(scores, loaded, isComplete);
-      }
-    });
-  }
-
-  /** Applies the rules as they are now. @internal */
-  async rescore(signal?: AbortSignal): Promise<Rescored> {
-    const [before, hidden] = [this.#scores, this.#hidden];
-    await this.arrange(signal, true);
-    if (this.rulebook.scorer.isRelational) await this.load({ signal });
-    const after = this.#scores;
-    const rows = before.overview === after.overview ? after.overview.rows(this.articles) : new Uint32Array(0);
-    const moved = (sign: number) => rows.filter((row) => Math.sign(after.of(row) - before.of(row)) === sign).length;
-    return { up: moved(1), down: moved(-1), hidden: this.#hidden.subtract(hidden).size };
+  /** As the setting `sort`, for this summary alone. */
+  sort(sort: Sort): void {
+    if (!isSort(sort)) throw new TopiError("usage", `${sort} is no way to sort`);
+    this.override({ sort });
   }
 
   /** Each rule that gave an article points, also if it was expunged. */
   async explain(number: number, { signal }: { signal?: AbortSignal } = {}): Promise<Reason[]> {
-    const row = this.articles.has(number) ? this.#scores.overview.rowOf(number) : undefined;
+    const row = this.articles.has(number) ? this.overview.rowOf(number) : undefined;
     if (row === undefined)
       throw new TopiError("not-found", `The summary of ${this.group.name} has no article ${number}`);
     return this.#scores.explain(row, signal);
   }
 
   /** @internal */
-  unusedRules(): Omit<Reason, "score">[] {
-    return this.#scores.unused();
+  get overview(): Overview {
+    return this.#scores.overview;
+  }
+
+  /** @internal */
+  get threads(): Threads {
+    return this.lines.threads;
+  }
+
+  /** The group's, under what was changed for this visit. @internal */
+  get settings(): ReaderSettings {
+    return { ...this.group.settings, ...this.#overrides };
+  }
+
+  /** The articles that have lines, could have, or will once they are loaded. @internal */
+  get articles(): Ranges {
+    return this.selection.articles;
+  }
+
+  /** @internal */
+  get unreadCount(): number {
+    return this.visit.unread.intersect(this.articles).subtract(this.hidden).size;
+  }
+
+  /** Whether the group has articles that `load` would add, or has lost some that are shown. @internal */
+  get isStale(): boolean {
+    return this.#edition !== this.group.edition || this.selection.isStale;
   }
 
   /** @internal */
   get rulebook(): Rulebook {
     return this.#scores.rulebook;
-  }
-
-  /** How many articles their scores keep off the list. @internal */
-  get hiddenCount(): number {
-    return this.#hidden.size;
   }
 
   /** The path of the score file that new entries go to. @internal */
@@ -203,24 +196,120 @@ export class Summary implements Iterable<SummaryLine> {
     this.#chosenFile = path;
   }
 
+  /** The articles whose replies are out of sight. @internal */
+  get folded(): Ranges {
+    return this.#folded;
+  }
+
+  /** @internal */
+  set folded(articles: Ranges) {
+    this.#folded = articles;
+    this.#setLines(this.lines.tree);
+  }
+
+  /** @internal */
+  override(settings: Partial<ReaderSettings>): void {
+    this.#overrides = { ...this.#overrides, ...settings };
+    this.#layOut();
+  }
+
+  /** Lists exactly these, of the loaded articles. @internal */
+  limitTo(articles: Ranges): void {
+    this.limits.push(articles);
+    this.#layOut();
+  }
+
+  /** Those of `among` whose rows pass `test`. @internal */
+  where(test: (row: number) => boolean, among = this.lines.articles): Ranges {
+    return this.overview.numbersOf(this.overview.rows(among).filter(test));
+  }
+
+  /**
+   * Brings the lines up to date with the group; those already shown stay. Whatever arrived is arranged
+   * even if the rest fails. @internal
+   */
+  async load({ signal, progress, also = Ranges.empty }: LoadOptions = {}): Promise<void> {
+    const { group, selection, limits } = this;
+    selection.referred = selection.referred.union(also);
+    selection.update();
+    selection.add(also);
+    if (limits.length) limits.push(also.union(limits.pop() ?? also));
+    if (group.edition !== this.#edition) [this.#headers, this.#edition] = [group.openHeaders(), group.edition];
+    const { oldHeaders } = this.settings;
+    const older = oldHeaders || this.rulebook.scorer.isRelational ? group.articles.last(ANCESTORS) : Ranges.empty;
+    const { overview } = this.#headers;
+    try {
+      await this.#headers.load(selection.articles.union(older), signal, progress);
+      if (oldHeaders) selection.add(overview.ancestorsOf(overview.rows(selection.articles)));
+    } finally {
+      selection.prune();
+      await this.arrange(signal);
+    }
+  }
+
+  /** Fetches headers without listing them. @internal */
+  async fetchHeaders(articles: Ranges, signal?: AbortSignal): Promise<Overview> {
+    await this.#headers.load(articles, signal);
+    return this.#headers.overview;
+  }
+
+  /** Scores and threads what has been loaded so far. @internal */
+  arrange(signal?: AbortSignal, afresh = false): Promise<void> {
+    return this.#queue.run(async () => {
+      const scores = afresh || this.overview !== this.#headers.overview ? this.#freshScores() : this.#scores;
+      const loaded = this.articles.intersect(scores.overview.numbers);
+      let isComplete = false;
+      try {
+        if (!this.#isPlain) await scores.update(loaded, signal, () => this.#show(scores, loaded, false));
+        isComplete = !this.#isPlain;
+      } finally {
+        this.#show(scores, loaded, isComplete);
+      }
+    });
+  }
+
+  /** Applies the rules as they are now. @internal */
+  async rescore(signal?: AbortSignal): Promise<Rescored> {
+    const [before, hidden] = [this.#scores, this.hidden];
+    await this.arrange(signal, true);
+    if (this.rulebook.scorer.isRelational) await this.load({ signal });
+    const after = this.#scores;
+    const moved = { up: 0, down: 0, hidden: this.hidden.subtract(hidden).size };
+    for (const row of before.overview === after.overview ? after.overview.rows(this.articles) : []) {
+      const change = after.of(row) - before.of(row);
+      if (change) moved[change > 0 ? "up" : "down"]++;
+    }
+    return moved;
+  }
+
+  /** @internal */
+  unusedRules(): Omit<Reason, "score">[] {
+    return this.#scores.unused();
+  }
+
   /** @internal */
   header(index: number): Header {
-    return this.#scores.overview.header(this.threads.rows[index]);
+    return this.overview.header(this.threads.rows[index]);
   }
 
   /** @internal */
   number(index: number): number {
-    return this.#scores.overview.number.data[this.threads.rows[index]];
+    return this.overview.number.data[this.threads.rows[index]];
   }
 
   /** @internal */
   score(index: number): number {
-    return this.#scores.of(this.threads.rows[index]);
+    return this.scoreOfRow(this.threads.rows[index]);
   }
 
-  /** An article's line, or -1. @internal */
+  /** @internal */
+  scoreOfRow(row: number): number {
+    return this.#scores.of(row);
+  }
+
+  /** An article's line, or the one that it is folded into, or -1. @internal */
   indexOf(number: number): number {
-    return this.#lineOfRow[this.#scores.overview.rowOf(number) ?? -1] ?? -1;
+    return this.lines.indexOf(number);
   }
 
   /** The number of an article whose headers are at hand, shown or not. @internal */
@@ -228,49 +317,31 @@ export class Summary implements Iterable<SummaryLine> {
     return this.#headers.overview.findId(messageId, this.group.articles);
   }
 
-  /** @internal */
+  /** Whether its article is, or one that is folded into it. @internal */
   isUnread(index: number): boolean {
-    return this.group.unread.has(this.number(index)) && !this.#low.has(this.number(index));
+    if (this.lines.hiddenIn(index))
+      return this.lines.numbers(index, index + 1).some((each) => this.visit.isUnread(each));
+    return !this.threads.ghost[index] && this.visit.isUnread(this.number(index));
   }
 
   /** @internal */
   letter(index: number): string {
-    const number = this.number(index);
-    const { marks } = this.group;
-    const kept = (["ticked", "dormant", "spam", "expirable"] as const).find((kind) => marks[kind].has(number));
-    if (kept) return LETTERS[kept];
-    if (!marks.read.has(number)) return this.#low.has(number) ? LETTERS.low : LETTERS.unread;
-    const how = (["seen", "read", "killed", "caughtUp"] as const).find((each) => this.#visit.get(each)?.has(number));
-    return LETTERS[how ?? "old"];
+    const ghost = this.threads.ghost[index];
+    return ghost ? (ghost === MISSING ? LETTERS.sparse : " ") : this.visit.letter(this.number(index));
   }
 
-  /** The articles on the lines from `start` to before `end` that pass `test`. @internal */
-  select(test: (index: number) => boolean, start = 0, end = this.length): Ranges {
-    const numbers: number[] = [];
-    for (let index = start; index < end; index++) if (test(index)) numbers.push(this.number(index));
-    return Ranges.of(numbers);
-  }
-
-  /** Killing and catching up touch only what is unread. @internal */
-  mark(marking: Marking, wanted: Ranges): void {
-    const articles = marking === "killed" || marking === "caughtUp" ? wanted.intersect(this.group.unread) : wanted;
-    this.group.changeMarks(CHANGES[marking], articles);
-    if (marking === "unread") this.#low = this.#low.subtract(articles);
-    for (const [other, marked] of this.#visit) this.#visit.set(other, marked.subtract(articles));
-    this.#visit.set(marking, articles.union(this.#visit.get(marking) ?? Ranges.empty));
-  }
-
-  /** Ends a visit: what scored low is now read. Until then, a change of rules can bring it back. @internal */
+  /** Ends a visit: what scored low is now read, and so are the copies in other groups of what was read. @internal */
   leave(): void {
-    const low = this.#low.intersect(this.group.unread);
-    if (low.size) this.group.changeMarks(SEEN, low);
-    if (this.#visit.get("seen")?.size) this.group.visited();
-    const { overview } = this.#scores;
-    const marked = ADAPTED_MARKS.flatMap((mark) => {
-      const rows = overview.rows((this.#visit.get(mark) ?? Ranges.empty).last(MAX_LESSONS));
-      return Array.from(rows, (row) => ({ header: overview.header(row), mark }));
-    });
-    this.#visit.clear();
+    const { group, overview, visit } = this;
+    const marked = ADAPTED_MARKS.flatMap((mark) =>
+      Array.from(overview.rows(visit.marked(mark).last(MAX_LESSONS)), (row) => ({
+        header: overview.header(row),
+        mark,
+      })),
+    );
+    group.copies.share(overview, visit.commit());
+    group.visited(this.#loaded.max ?? 0, visit.marked("seen").size > 0);
+    visit.end();
     this.rulebook.conclude(marked, this.#isScored);
   }
 
@@ -281,54 +352,50 @@ export class Summary implements Iterable<SummaryLine> {
 
   /** Scores that are not complete hide nothing, and mark nothing. */
   #show(scores: Scores, loaded: Ranges, isComplete: boolean): void {
+    const { group, visit } = this;
     const { overview, rulebook } = scores;
-    const { sort, gatherBySubject } = this.group.settings;
-    const threadsOf = (articles: Ranges) =>
-      thread(
-        overview,
-        sortRows(overview, overview.rows(articles), sort, (row) => scores.of(row)),
-        gatherBySubject,
-      );
     const { markBelow, expungeBelow, threadBelow }: Policy = isComplete ? rulebook.policy : {};
     const rows = overview.rows(loaded);
-    const unwanted = threadBelow === undefined ? Ranges.empty : scores.inThreadsBelow(threadsOf(loaded), threadBelow);
-    this.#scores = scores;
-    this.#isScored = isComplete;
-    this.#low = scores
-      .below(rows, markBelow)
-      .union(unwanted)
-      .subtract(this.#visit.get("unread") ?? Ranges.empty);
-    this.#hidden = scores
+    const { gather } = this.settings;
+    const unwanted =
+      threadBelow === undefined ? Ranges.empty : scores.inThreadsBelow(thread(overview, rows, { gather }), threadBelow);
+    const fresh = loaded.subtract(Ranges.span(0, visit.seen)).intersect(group.unread);
+    [this.#scores, this.#isScored, this.#loaded] = [scores, isComplete, loaded];
+    visit.low = scores.below(rows, markBelow).union(unwanted).subtract(visit.marked("unread"));
+    visit.duplicates = group.copies.readElsewhere(overview, fresh).subtract(visit.marked("unread"));
+    this.hidden = scores
       .below(rows, expungeBelow)
       .union(unwanted)
-      .subtract(this.group.marks.ticked)
-      .subtract(this.#referred);
+      .subtract(group.marks.ticked)
+      .subtract(this.selection.referred);
+    this.#layOut();
+  }
 
-    const shown = loaded.subtract(this.#hidden);
-    this.threads = threadsOf(shown);
-    const sleeping = this.#all ? Ranges.empty : this.#dormantWithoutFollowups();
-    if (sleeping.size) this.threads = threadsOf(shown.subtract(sleeping));
-    const listed = this.threads.rows;
-    this.#lineOfRow = new Int32Array(overview.size).fill(-1);
-    for (let index = 0; index < listed.length; index++) this.#lineOfRow[listed[index]] = index;
+  #layOut(): void {
+    const { overview, settings, selection, visit } = this;
+    const { gather, falseRoot } = settings;
+    const threading = this.hasGhosts
+      ? settings
+      : { ...settings, sparseThreads: false, falseRoot: falseRoot === "dummy" ? undefined : falseRoot };
+    const threadsOf = (articles: Ranges) => {
+      const rows = overview.rows(articles);
+      const facts = { scoreOf: (row: number) => this.scoreOfRow(row), tree: () => thread(overview, rows, { gather }) };
+      return thread(overview, sortRows(overview, rows, settings.sort, facts), threading);
+    };
+    const limit = this.limits.at(-1);
+    const shown = limit?.intersect(this.#loaded) ?? this.#loaded.subtract(this.hidden);
+    const tree = threadsOf(shown);
+    const dormant = limit || selection.isAll ? Ranges.empty : this.group.marks.dormant;
+    const sleeping = withoutFollowups(
+      overview,
+      tree,
+      dormant.subtract(visit.marked("dormant")).subtract(selection.referred),
+    );
+    this.#setLines(sleeping.size ? threadsOf(shown.subtract(sleeping)) : tree);
+  }
+
+  #setLines(tree: Threads): void {
+    this.lines = new Lines(this.overview, tree, this.#folded);
     this.arranged.emit();
-  }
-
-  #wanted(): Ranges {
-    const { articles, unread, marks } = this.group;
-    const wanted = this.#all ? articles : unread.union(marks.ticked.union(marks.dormant).intersect(articles));
-    return wanted.last(MAX_ARTICLES);
-  }
-
-  #dormantWithoutFollowups(): Ranges {
-    const dormant = this.group.marks.dormant.subtract(this.#visit.get("dormant") ?? Ranges.empty);
-    if (dormant.size === 0) return dormant;
-    const { parent, adopted } = this.threads;
-    const awake = new Uint8Array(this.length);
-    for (let index = this.length - 1; index >= 0; index--) {
-      if (!dormant.has(this.number(index))) awake[index] = 1;
-      if (awake[index] && parent[index] >= 0 && !adopted[index]) awake[parent[index]] = 1;
-    }
-    return this.select((index) => !awake[index]);
   }
 }

@@ -139,7 +139,8 @@ const CLAUSES: Record<string, (bench: Bench) => Promise<void>> = {
     assert.deepEqual(await subjects(group), ["delivered", "a", "b", "c"]);
     const edited = await group.replace(a, text("edited"));
     await group.delete([b]);
-    assert.deepEqual([...(await group.expire())], [c]);
+    assert.deepEqual([...(await group.expire())], [], "what was marked today has days of grace");
+    assert.deepEqual([...(await group.expire({ days: 0 }))], [c]);
     await post("later");
 
     const lines = Array.from(await (await open()).summary({ all: true }), ({ mark, subject }) => mark + subject);
@@ -151,16 +152,20 @@ const CLAUSES: Record<string, (bench: Bench) => Promise<void>> = {
     await post("moved");
     const group = await open();
     const [server] = reader().servers;
-    if (!(await group.link.backend()).folders) return assert.rejects(server.create("made"), { kind: "usage" });
+    const { folders, storage } = await group.link.backend();
+    if (!folders) return assert.rejects(server.create("made"), { kind: "usage" });
 
+    const made = await server.create("made");
     await group.mark("dormant", group.articles);
-    await group.moveArticles(group.articles, await server.create("made"));
+    if (storage) await group.moveArticles(group.articles, made);
     await assert.rejects(server.rename("made", fixture.group), { name: "TopiError" });
     const renamed = await server.rename("made", "renamed");
-    assert.deepEqual([await subjects(group), await subjects(renamed)], [[], ["moved"]]);
-    assert.ok(renamed.marks.dormant.equals(renamed.articles));
-    await assert.rejects(server.delete("renamed"), { name: "TopiError" });
-    await renamed.delete(renamed.articles);
+    if (storage) {
+      assert.deepEqual([await subjects(group), await subjects(renamed)], [[], ["moved"]]);
+      assert.ok(renamed.marks.dormant.equals(renamed.articles));
+      await assert.rejects(server.delete("renamed"), { name: "TopiError" });
+      await renamed.delete(renamed.articles);
+    }
     await server.delete("renamed");
     assert.deepEqual(
       (await server.list()).filter(({ name }) => /made|renamed/.test(name)),

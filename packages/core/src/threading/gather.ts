@@ -1,39 +1,26 @@
-import type { Overview } from "../overview/overview.ts";
+import { fuzzySubjectKey, simplifySubject, subjectKey } from "../headers/names.ts";
+import { keysOf } from "../overview/derived.ts";
+import type { Header, Overview } from "../overview/overview.ts";
 import { type Links, NONE } from "./link.ts";
 
-const PREFIX = /^(?:(?:\[[^[\]]*\] ?)*(?:re|fwd?) ?(?:\[[^[\]]*\] ?)?: ?|\[[^[\]]*\] ?(?=.))/;
+/** What joins threads whose start is missing. A function gives a root's key; an empty key joins nothing. */
+export type Gathering = "none" | "references" | "subject" | "fuzzy" | ((root: Header) => string);
 
-/** The base subject of RFC 5256 §2.1, in lower case, and whether a sign of replying or forwarding was taken off. */
-export function simplifySubject(subject: string): { base: string; isReply: boolean } {
-  let base = subject.slice(0, 1000).toLowerCase().replace(/\s+/g, " ").trim();
-  let isReply = false;
-  for (let before = ""; before !== base; ) {
-    before = base;
-    const cut = base.endsWith("(fwd)") ? base.slice(0, -5) : base.replace(PREFIX, "");
-    const next = cut === base ? base.replace(/^\[fwd:(.*)\]$/, "$1") : cut;
-    isReply ||=
-      next !== base && (base.endsWith("(fwd)") || !/^\[[^[\]]*\] ?$/.test(base.slice(0, base.length - next.length)));
-    base = next.trim();
-  }
-  return { base, isReply };
-}
-
-/** Puts roots that share a subject under one of them: the first that is no reply, or else the first. */
-export function gatherBySubject(overview: Overview, rows: Uint32Array, { parent, adopted }: Links): void {
-  const kin = new Map<string, { elder: number; isReply: boolean; members: number[] }>();
+/** Puts roots that share a key under one of them: the first that is no reply, or else the first. */
+export function gather(overview: Overview, rows: Uint32Array, { parent, adopted }: Links, how: Gathering): void {
+  if (how === "none") for (let i = 0; i < rows.length; i++) if (adopted[i]) [parent[i], adopted[i]] = [NONE, 0];
+  if (how === "none" || how === "references") return;
+  const { subject } = overview;
+  const keys = typeof how === "function" ? [] : keysOf(subject, how === "fuzzy" ? fuzzySubjectKey : subjectKey);
+  const families = new Map<string, number[]>();
   for (let i = 0; i < rows.length; i++) {
     if (parent[i] !== NONE) continue;
-    const { base, isReply } = simplifySubject(overview.subject.text(rows[i]));
-    const family = kin.get(base) ?? { elder: i, isReply, members: [] };
-    if (family.isReply && !isReply) Object.assign(family, { elder: i, isReply });
-    family.members.push(i);
-    if (base) kin.set(base, family);
+    const key = typeof how === "function" ? how(overview.header(rows[i])) : keys[subject.data[rows[i]]];
+    if (key && !families.get(key)?.push(i)) families.set(key, [i]);
   }
-  for (const { elder, members } of kin.values()) {
-    for (const member of members) {
-      if (member === elder) continue;
-      parent[member] = elder;
-      adopted[member] = 1;
-    }
+  for (const members of families.values()) {
+    if (members.length === 1) continue;
+    const elder = members.find((i) => !simplifySubject(subject.text(rows[i])).isReply) ?? members[0];
+    for (const member of members) if (member !== elder) [parent[member], adopted[member]] = [elder, 1];
   }
 }

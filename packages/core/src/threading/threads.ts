@@ -1,5 +1,6 @@
 import type { Overview } from "../overview/overview.ts";
-import { gatherBySubject } from "./gather.ts";
+import { type Gathering, gather } from "./gather.ts";
+import { addGhosts, type Forest } from "./ghosts.ts";
 import { link, NONE } from "./link.ts";
 
 /** Articles in display order. Each array has one cell a line. */
@@ -11,12 +12,71 @@ export interface Threads {
   readonly adopted: Uint8Array;
   /** 1 where a sibling follows further down. */
   readonly hasSibling: Uint8Array;
+  /** Not 0 where the line stands for no article. */
+  readonly ghost: Uint8Array;
+}
+
+/** As the settings of these names. */
+export interface Threading {
+  readonly threads?: boolean;
+  readonly gather?: Gathering;
+  readonly falseRoot?: "adopt" | "dummy" | "none";
+  readonly sparseThreads?: boolean;
 }
 
 /** Threads `rows`. Roots and siblings keep the order they were given in. */
-export function thread(overview: Overview, rows: Uint32Array, bySubject = false): Threads {
+export function thread(overview: Overview, rows: Uint32Array, options: Threading = {}): Threads {
+  const { threads = true, gather: gathering = "references", falseRoot, sparseThreads = false } = options;
+  const none = new Uint8Array(rows.length);
+  if (!threads) return inOrder({ rows, parent: new Int32Array(rows.length).fill(NONE), adopted: none, ghost: none });
   const links = link(overview, rows);
-  if (bySubject) gatherBySubject(overview, rows, links);
+  gather(overview, rows, links, gathering);
+  const hasGhosts = falseRoot === "dummy" || sparseThreads;
+  const ordered = inOrder(
+    hasGhosts
+      ? addGhosts(overview, rows, links, falseRoot === "dummy", sparseThreads)
+      : { ...links, rows, ghost: none },
+  );
+  if (falseRoot !== "none") return ordered;
+  const parent = ordered.parent.map((above, line) => (ordered.adopted[line] ? NONE : above));
+  return inOrder({ ...ordered, parent, adopted: new Uint8Array(parent.length) });
+}
+
+/** Leaves out what is under the lines that `isFolded`. `source` gives each line's place in `threads`. */
+export function fold(threads: Threads, isFolded: (line: number) => boolean): Threads & { source: Uint32Array } {
+  const kept: number[] = [];
+  const lineOf = new Int32Array(threads.rows.length);
+  for (let line = 0; line < lineOf.length; line = isFolded(line) ? subthreadEnd(threads, line) : line + 1) {
+    lineOf[line] = kept.push(line) - 1;
+  }
+  const source = Uint32Array.from(kept);
+  const flags = (cells: Uint8Array) => new Uint8Array(source.map((line) => cells[line]));
+  return {
+    source,
+    rows: source.map((line) => threads.rows[line]),
+    depth: source.map((line) => threads.depth[line]),
+    parent: new Int32Array(source).map((line) => lineOf[threads.parent[line]] ?? NONE),
+    adopted: flags(threads.adopted),
+    hasSibling: flags(threads.hasSibling),
+    ghost: flags(threads.ghost),
+  };
+}
+
+/** The line after the last of those under `line`. */
+export function subthreadEnd({ depth }: Threads, line: number): number {
+  let end = line + 1;
+  while (depth[end] > depth[line]) end++;
+  return end;
+}
+
+export function rootOf({ parent }: Threads, line: number): number {
+  let root = line;
+  while (parent[root] >= 0) root = parent[root];
+  return root;
+}
+
+function inOrder(links: Forest): Threads {
+  const { rows } = links;
   const count = rows.length;
   const firstChild = new Int32Array(count).fill(NONE);
   const nextSibling = new Int32Array(count);
@@ -34,6 +94,7 @@ export function thread(overview: Overview, rows: Uint32Array, bySubject = false)
     depth: new Uint32Array(count),
     adopted: new Uint8Array(count),
     hasSibling: new Uint8Array(count),
+    ghost: new Uint8Array(count),
   };
   const lineOf = new Uint32Array(count);
   for (let line = 0, i = firstRoot; i !== NONE; line++) {
@@ -43,6 +104,7 @@ export function thread(overview: Overview, rows: Uint32Array, bySubject = false)
     threads.parent[line] = parent;
     threads.depth[line] = parent === NONE ? 0 : threads.depth[parent] + 1;
     threads.adopted[line] = links.adopted[i];
+    threads.ghost[line] = links.ghost[i];
     threads.hasSibling[line] = nextSibling[i] === NONE ? 0 : 1;
     if (firstChild[i] !== NONE) i = firstChild[i];
     else {

@@ -1,15 +1,18 @@
+import { describeBriefly } from "../../editor/help.ts";
 import type { Call, Mode } from "../../editor/mode.ts";
 import { toggleSubscription } from "../group-line.ts";
-import { SummaryBuffer } from "../summary/buffer.ts";
+import { choiceOf, SummaryBuffer } from "../summary/buffer.ts";
 import { readFirst } from "../summary/reading.ts";
 import type { BrowseBuffer } from "./buffer.ts";
 
-function enter({ editor, buffer, prefix, signal }: Call<BrowseBuffer>): Promise<SummaryBuffer> {
-  return SummaryBuffer.enter(editor, { session: buffer.session }, buffer.group, prefix !== undefined, signal);
+function enter(call: Call<BrowseBuffer>): Promise<SummaryBuffer> {
+  const { editor, buffer, signal } = call;
+  return SummaryBuffer.enter(editor, { session: buffer.session }, buffer.group, choiceOf(call), signal);
 }
 
 export const browseMode: Mode<BrowseBuffer> = {
   name: "browse",
+  doc: "All the groups of one server.",
   hints: {
     "browse-toggle-subscription-at-point": "subscribe",
     "browse-select-group": "enter",
@@ -36,21 +39,17 @@ export const browseMode: Mode<BrowseBuffer> = {
     "browse-prev-group": { doc: "Move up.", keys: ["p"], run: ({ buffer, count }) => buffer.move(-count) },
     "browse-jump-to-group": {
       doc: "Find a group by a part of its name.",
-      keys: ["j", "/", "C-s"],
+      keys: ["j", "/"],
       async run({ editor, buffer }) {
         const candidates = buffer.groups.map((group) => ({ text: group.shortName, note: group.description }));
         const name = await editor.read({ prompt: "Group: ", candidates });
         buffer.moveTo(buffer.groups.findIndex((group) => group.shortName === name));
       },
     },
-    "browse-describe-briefly": {
-      doc: "List the keys that work here.",
-      keys: ["?"],
-      run: ({ editor }) => editor.execute("describe-bindings"),
-    },
+    "browse-describe-briefly": describeBriefly,
     "browse-exit": {
       doc: "Go back to the group list.",
-      keys: ["q", "l", "L", "C-c C-c", "<left>"],
+      keys: ["q", "Q", "l", "L", "C-c C-c", "<left>"],
       run: ({ editor, buffer }) => editor.windows.kill(buffer),
     },
   },

@@ -1,18 +1,23 @@
 import {
+  byHierarchy,
   count,
+  type Direction,
   fit,
   type Group,
   LEVELS,
   type Line,
+  type Listing,
   type OutlineEntry,
   outline,
   printable,
   type Server,
   type Topic,
   TopiError,
+  upTo,
   widthOf,
 } from "@topi/core";
 import { Buffer } from "../../editor/buffer.ts";
+import { FORMATTERS, type Formatter, type GroupAt, type TopicAt } from "../formats.ts";
 import { COUNT_COLUMNS, groupLine, nameColumnsFor } from "../group-line.ts";
 import type { Session } from "../session.ts";
 import type { Origin } from "../summary/buffer.ts";
@@ -20,32 +25,31 @@ import type { Origin } from "../summary/buffer.ts";
 /** A server gets a line when it has something to say: it is failing, or has no groups here yet. */
 type Entry = OutlineEntry | { readonly server: Server };
 
-export interface Listing {
-  /** For the mode line. */
-  readonly name: string;
-  /** The highest level that is listed. */
-  readonly level: number;
-  test(group: Group): boolean;
-}
-
-const SUBSCRIBED: Listing = { name: "", level: LEVELS.subscribed, test: () => true };
+/** What was killed last, to be yanked elsewhere. */
+export type Kill = { readonly group: Group; readonly level: number } | { readonly topic: string };
 
 /** The groups, under their topics. */
 export class GroupBuffer extends Buffer implements Origin {
   readonly mode = "group";
   readonly session: Session;
-  #listing = SUBSCRIBED;
-  #showsTopics = true;
+  /** Those with the process mark. */
+  readonly marked = new Set<Group>();
+  readonly killed: Kill[] = [];
+  readonly view = { topics: true, emptyTopics: true, hierarchy: false };
   /** A group that has been listed stays until the next listing, so that lines do not vanish under the cursor. */
-  readonly #listed = new Set<Group>();
-  #built: { entries: Entry[]; longest: number } | undefined;
+  readonly listed = new Set<Group>();
+  #listing = upTo(LEVELS.subscribed);
+  #listingName = "";
+  #built:
+    | { entries: Entry[]; longest: number; unread: number; group: Formatter<GroupAt>; topic: Formatter<TopicAt> }
+    | undefined;
   /** What the cursor keeps to. Until the user moves, it is the first group with something unread. */
   #anchor: unknown;
 
   constructor(session: Session) {
     super();
     this.session = session;
-    session.reader.changed.on(() => this.#invalidate());
+    session.reader.changed.on(() => this.invalidate());
   }
 
   get entries(): readonly Entry[] {
@@ -70,17 +74,37 @@ export class GroupBuffer extends Buffer implements Origin {
   get topic(): Topic | undefined {
     const { entry } = this;
     if (!entry || "server" in entry) return undefined;
-    return "topic" in entry
-      ? entry.topic
-      : this.session.reader.topics.list().find(({ name }) => name === entry.group.topic);
+    if ("topic" in entry) return entry.topic;
+    return this.session.reader.topics.list().find(({ name }) => name === (entry.inTopic ?? entry.group.topic));
   }
 
   override get placeholder(): string {
     return "No groups to list. L lists them all.";
   }
 
+  /** The groups on some lines, in order. */
+  groups(start = 0, end = this.length): Group[] {
+    return [
+      ...new Set(this.entries.slice(Math.max(0, start), end).flatMap((entry) => ("group" in entry ? entry.group : []))),
+    ];
+  }
+
+  /** The groups that a command acts on: by its count, the region, the process marks, or else this line. */
+  takeTargets(prefix?: number): Group[] {
+    const { entry, point } = this;
+    const region = this.takeRegion();
+    if (prefix !== undefined)
+      return prefix < 0 ? this.groups(0, point + 1).slice(prefix) : this.groups(point).slice(0, prefix);
+    if (region) return this.groups(...region);
+    const marked = [...this.marked];
+    this.marked.clear();
+    return marked.length ? marked : entry && "topic" in entry ? [...entry.groups] : [this.group];
+  }
+
   override update(): void {
-    this.#build();
+    const { entry } = this;
+    if (entry && "topic" in entry) this.minorModes.add("topic");
+    else this.minorModes.delete("topic");
   }
 
   override moveTo(index: number): void {
@@ -90,32 +114,23 @@ export class GroupBuffer extends Buffer implements Origin {
     if (this.point !== before || this.#anchor !== undefined) this.#anchor = identity(entries[this.point]);
   }
 
-  list(listing: Listing): void {
-    this.#listing = listing;
-    this.#listed.clear();
-    this.#invalidate();
-  }
-
-  unlist(group: Group): void {
-    this.#listed.delete(group);
-    this.#invalidate();
-  }
-
-  toggleTopics(): void {
-    this.#showsTopics = !this.#showsTopics;
-    this.#invalidate();
+  list(listing: Listing, name: string): void {
+    [this.#listing, this.#listingName] = [listing, name];
+    this.view.hierarchy = false;
+    this.listed.clear();
+    this.invalidate();
   }
 
   /** Puts the cursor on a group or topic, listing the group if it is not. */
   goTo(target: Group | string): void {
-    if (typeof target !== "string") this.#listed.add(target);
+    if (typeof target !== "string") this.listed.add(target);
     this.#anchor = target;
-    this.#invalidate();
+    this.invalidate();
   }
 
-  nextUnreadGroup(after: Group): Group | undefined {
-    const groups = this.entries.flatMap((entry) => ("group" in entry ? [entry.group] : []));
-    return groups.slice(groups.indexOf(after) + 1).find((group) => group.unread.size > 0);
+  nextGroup(from: Group, step: Direction, mayBeRead = false): Group | undefined {
+    const groups = step > 0 ? this.groups() : this.groups().reverse();
+    return groups.slice(groups.indexOf(from) + 1).find((group) => mayBeRead || group.unread.size > 0);
   }
 
   left(group: Group): void {
@@ -123,62 +138,85 @@ export class GroupBuffer extends Buffer implements Origin {
   }
 
   line(index: number): Line {
-    const { entries, longest } = this.#build();
-    const entry = entries[index];
-    const columns = nameColumnsFor(longest, this.width);
-    if ("group" in entry) return groupLine(entry.group, this.#label(entry), columns);
+    const built = this.#build();
+    const entry = built.entries[index];
+    const columns = nameColumnsFor(built.longest, this.width);
     if ("server" in entry) return serverLine(entry.server, columns);
-    return [
-      { text: `${String(entry.unread).padStart(COUNT_COLUMNS + 2)}  `, face: "quiet" },
-      { text: this.#label(entry), face: "heading" },
-    ];
+    if ("group" in entry) {
+      const isMarked = this.marked.has(entry.group);
+      return built.group({ ...entry, isMarked }) ?? groupLine(entry.group, this.#label(entry), columns, isMarked);
+    }
+    return (
+      built.topic(entry) ?? [
+        { text: `${String(entry.unread).padStart(COUNT_COLUMNS + 2)}  `, face: "quiet" },
+        { text: this.#label(entry), face: "heading" },
+      ]
+    );
+  }
+
+  override searchText(index: number): string {
+    const entry = this.entries[index];
+    return "group" in entry ? `${entry.group.name} ${entry.group.description}` : super.searchText(index);
   }
 
   modeLine(): Line {
-    const { servers } = this.session.reader;
-    const groups = [...this.#listed];
-    const unread = groups.reduce((sum, group) => sum + group.unread.size, 0);
-    const busy = servers.filter((server) => server.checking).map((server) => server.name);
+    const { unread } = this.#build();
+    const busy = this.session.reader.servers.filter((server) => server.checking).map((server) => server.name);
     const notes = [
-      `${count(groups.length, "group")}, ${unread} unread`,
-      this.#listing.name,
+      `${count(this.listed.size, "group")}, ${unread} unread`,
+      this.#listingName,
       busy.length > 0 && `checking ${busy.join(", ")}…`,
     ];
     return [{ text: "Topi", face: "mode-line-name" }, { text: `  ${notes.filter(Boolean).join("  ")}` }];
   }
 
-  #label(entry: OutlineEntry): string {
-    const indent = "  ".repeat(entry.depth);
-    if ("topic" in entry) return `${indent}${entry.topic.folded ? "▸" : "▾"} ${entry.topic.name}`;
-    const { group } = entry;
-    return indent + (this.#showsTopics && group.topic === group.server ? group.shortName : group.name);
-  }
-
-  #invalidate(): void {
+  /** Call it when what is listed may have changed. */
+  invalidate(): void {
     this.#built = undefined;
   }
 
-  #build(): { entries: Entry[]; longest: number } {
-    if (this.#built) return this.#built;
-    const { reader } = this.session;
-    const highest = [...this.#listed].reduce((most, { level }) => Math.max(most, level), this.#listing.level);
-    const groups = reader
-      .groups({ level: highest })
-      .filter((group) => this.#listed.has(group) || (group.level <= this.#listing.level && this.#listing.test(group)));
-    this.#listed.clear();
-    for (const group of groups) this.#listed.add(group);
-    const tree = this.#showsTopics
-      ? outline(reader.topics.list(), groups)
-      : groups.map((group) => ({ group, depth: 0 }));
-    const isBare = (server: Server) =>
-      server.origin !== "visited" && server.known().every(({ level }) => level > LEVELS.living);
-    const servers = reader.servers.filter((server) => server.error || (isBare(server) && server.link.method.remote));
-    const entries: Entry[] = [...tree, ...servers.map((server) => ({ server }))];
-    this.#built = { entries, longest: tree.reduce((most, entry) => Math.max(most, widthOf(this.#label(entry))), 0) };
+  #label(entry: OutlineEntry): string {
+    const indent = "  ".repeat(entry.depth);
+    if ("topic" in entry) return `${indent}${entry.topic.folded ? "▸" : "▾"} ${entry.topic.name}`;
+    return indent + (entry.inTopic === entry.group.server ? entry.group.shortName : entry.group.name);
+  }
 
-    const isTarget = (entry: Entry) =>
-      this.#anchor === undefined ? "group" in entry && entry.group.unread.size > 0 : identity(entry) === this.#anchor;
-    const index = entries.findIndex(isTarget);
+  #build() {
+    if (this.#built) return this.#built;
+    const { reader, settings, additions } = this.session;
+    const { listed, view } = this;
+    const highest = [...listed].reduce((most, { level }) => Math.max(most, level), this.#listing.level);
+    const groups = reader.groups({ level: highest }).filter((group) => listed.has(group) || this.#listing.test(group));
+    listed.clear();
+    for (const group of groups) listed.add(group);
+    const tree = view.hierarchy
+      ? byHierarchy(groups)
+      : view.topics
+        ? outline(reader.topics.list(), groups).filter(
+            (entry) => view.emptyTopics || "group" in entry || entry.groups.length > 0,
+          )
+        : groups.map((group) => ({ group, depth: 0 }));
+    const isBare = (server: Server) =>
+      server.origin !== "visited" &&
+      server.link.method.remote &&
+      server.known().every(({ level }) => level > LEVELS.living);
+    const servers = reader.servers.filter((server) => server.error || isBare(server));
+    const entries: Entry[] = [...tree, ...servers.map((server) => ({ server }))];
+    this.#built = {
+      entries,
+      longest: tree.reduce((most, entry) => Math.max(most, widthOf(this.#label(entry))), 0),
+      unread: groups.reduce((sum, group) => sum + group.unread.size, 0),
+      group: FORMATTERS.groupLineFormat(settings, additions.formats),
+      topic: FORMATTERS.topicLineFormat(settings, additions.formats),
+    };
+
+    const isTarget = (entry: Entry | undefined) =>
+      this.#anchor === undefined
+        ? entry && "group" in entry && entry.group.unread.size > 0
+        : identity(entry) === this.#anchor;
+    // A group may be in several topics.
+    const index =
+      this.#anchor !== undefined && isTarget(entries[this.point]) ? this.point : entries.findIndex(isTarget);
     this.point = index >= 0 ? index : Math.max(0, Math.min(this.point, entries.length - 1));
     return this.#built;
   }

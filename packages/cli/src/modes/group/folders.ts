@@ -33,7 +33,8 @@ export const folderCommands: Commands<GroupBuffer> = {
     async run(call) {
       const { group } = call.buffer;
       await serverAt(call).delete(group.shortName);
-      call.buffer.unlist(group);
+      call.buffer.listed.delete(group);
+      call.buffer.invalidate();
       call.editor.message(`Deleted ${group.name}`);
     },
   },
@@ -51,7 +52,7 @@ export const folderCommands: Commands<GroupBuffer> = {
       editor.message(`${user} has ${(await group.rights())[user] ?? "no rights"} on ${group.name}`);
     },
   },
-  "group-nnimap-expunge": {
+  "group-expunge-group": {
     doc: "Remove for good what Topi could so far only flag as deleted.",
     keys: ["G x"],
     run: ({ buffer }) => buffer.group.expunge(),

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   type Article,
+  type Choice,
   count,
+  type Direction,
   type Group,
   isKind,
   type Line,
@@ -11,40 +13,50 @@ import {
   seekUnread,
   TopiError,
 } from "@topi/core";
+import type { Settings } from "../../config/settings.ts";
 import { Buffer } from "../../editor/buffer.ts";
 import type { Editor } from "../../editor/editor.ts";
+import type { Arguments } from "../../editor/mode.ts";
+import type { Layout } from "../../editor/windows.ts";
 import { ArticleBuffer } from "../article/buffer.ts";
-import type { Session } from "../session.ts";
-import { summaryLine } from "./line.ts";
+import { type ArticleAt, FORMATTERS, type Formatter } from "../formats.ts";
+import { type Session, settingsOf } from "../session.ts";
+import { faceOf, summaryLine } from "./line.ts";
+import { TreeBuffer } from "./tree.ts";
 
 /** A load that takes longer shows what it has so far, and goes on behind the keys. */
 const FIRST_SCREEN_MS = 500;
 /** How often score files are looked at for changes. */
 const SCORE_FILES_MS = 1000;
 const PROGRESS_MS = 200;
+const TREE_SHARE = 0.15;
 
 /** What a summary is entered from, and left to. */
 export interface Origin {
   readonly session: Session;
-  /** The group that reading goes on in, once this one has nothing unread. */
-  nextUnreadGroup?(after: Group): Group | undefined;
+  /** The group that reading goes on in. */
+  nextGroup?(from: Group, step: Direction, mayBeRead?: boolean): Group | undefined;
   left?(group: Group): void;
 }
 
-/** One visit to a group: its summary, and the article below it. */
+/** One visit to a group: its summary, and the article beside it. */
 export class SummaryBuffer extends Buffer {
   readonly mode = "summary";
   readonly group: Group;
   readonly summary: Summary;
   readonly origin: Origin;
+  /** The group's own. */
+  settings: Settings;
   article: ArticleBuffer | undefined;
-  /** The article that was shown before this one. */
-  previous: number | undefined;
+  tree: TreeBuffer | undefined;
+  /** The articles that were shown, the latest last. */
+  readonly history: number[] = [];
   /** The command count at which the next group was offered. */
   offeredAt = Number.NaN;
   readonly #editor: Editor;
   readonly #leaving = new AbortController();
   readonly #cleanUps: (() => void)[] = [];
+  #format: Formatter<ArticleAt> = () => undefined;
   /** The article that the cursor keeps to when lines come and go. Until the summary is shown, it is the first unread. */
   #anchor: number | undefined;
   #isPlaced = false;
@@ -52,14 +64,27 @@ export class SummaryBuffer extends Buffer {
   /** The part of the load that is done, while there is one. */
   #progress: number | undefined;
 
-  /** Resolves once there is something to show. */
-  static async enter(editor: Editor, origin: Origin, group: Group, all: boolean, signal: AbortSignal) {
-    // What is known of a group can be read while its server is down.
-    await group.check({ signal }).catch((error) => {
-      if (!isKind(error, "network") || group.articles.size === 0) throw error;
-    });
+  /** Resolves once there is something to show. `isPlain` leaves out scores and threads. */
+  static async enter(
+    editor: Editor,
+    origin: Origin,
+    group: Group,
+    choice: Choice,
+    signal: AbortSignal,
+    { isPlain = false } = {},
+  ) {
+    const open = editor.windows.buffers.find((each) => each instanceof SummaryBuffer && each.group === group);
+    if (open) editor.windows.kill(open);
+    await group.checkIfPossible(signal);
     if (group.error) editor.report(group.error);
-    const buffer = new SummaryBuffer(editor, origin, group, all);
+    const display = group.parameter("display");
+    const usual = display === "all" || typeof display === "number" ? display : "usual";
+    const buffer = new SummaryBuffer(
+      editor,
+      origin,
+      group,
+      new Summary(group, choice === "usual" ? usual : choice, { isPlain, hasGhosts: true }),
+    );
     const { promise: started, resolve } = withResolvers();
     const arranged = new Promise((settle) => buffer.summary.arranged.on(settle)).then(resolve);
     const loading = buffer.load({}, signal, resolve).catch((error) => {
@@ -74,13 +99,20 @@ export class SummaryBuffer extends Buffer {
     return buffer;
   }
 
-  private constructor(editor: Editor, origin: Origin, group: Group, all: boolean) {
+  private constructor(editor: Editor, origin: Origin, group: Group, summary: Summary) {
     super();
     this.#editor = editor;
     this.origin = origin;
     this.group = group;
-    this.summary = new Summary(group, all ? "all" : "usual");
-    this.summary.arranged.on(() => this.#followAnchor());
+    this.summary = summary;
+    this.settings = this.configure();
+    if (this.settings.pick) this.minorModes.add("pick");
+    if (this.settings.tree) this.tree = new TreeBuffer(this);
+    summary.arranged.on(() => this.#followAnchor());
+  }
+
+  get session(): Session {
+    return this.origin.session;
   }
 
   get length(): number {
@@ -97,21 +129,57 @@ export class SummaryBuffer extends Buffer {
     return this.summary.number(this.point);
   }
 
+  /** The cursor's line, which must be there. */
+  get here(): number {
+    return this.length ? this.point : this.current;
+  }
+
   /** The article buffer, if it is on the screen. */
   get visibleArticle(): ArticleBuffer | undefined {
     return this.article && this.#editor.windows.shows(this.article) ? this.article : undefined;
   }
 
+  /** The articles that a command acts on: by its count, the region, the process marks, or else this line. */
+  takeTargets(prefix?: number): number[] {
+    const { summary, here } = this;
+    const { lines, visit } = summary;
+    const region = this.takeRegion();
+    if (prefix !== undefined)
+      return prefix < 0 ? lines.numbers(here + prefix + 1, here + 1) : lines.numbers(here, here + prefix);
+    if (region) return lines.numbers(...region);
+    const marked = visit.takeProcess();
+    const chosen = marked.size ? lines.numbers(0, this.length).filter((number) => marked.has(number)) : [];
+    return chosen.length ? chosen : [this.current];
+  }
+
   line(index: number): Line {
-    return summaryLine(this.summary, index, this.width, this.visibleArticle?.article.number);
+    const { summary } = this;
+    const shown = this.visibleArticle?.article.number;
+    const face = faceOf(summary, index, shown);
+    const formatted = summary.threads.ghost[index] ? undefined : this.#format({ summary, index });
+    const line =
+      formatted?.map((span) => ({ ...span, face: span.face ?? face })) ??
+      summaryLine(summary, index, this.width, shown);
+    return this.minorModes.has("pick") ? [{ text: String(index + 1).padEnd(5), face: "key" }, ...line] : line;
+  }
+
+  override searchText(index: number): string {
+    const { from, subject } = this.summary.header(index);
+    return `${from} ${subject}`;
   }
 
   modeLine(): Line {
-    const { unreadCount, hiddenCount } = this.summary;
+    const { unreadCount, hidden, limits, selection, visit } = this.summary;
+    const notes = [
+      count(this.summary.lines.articles.size, "article"),
+      `${unreadCount} unread`,
+      hidden.size && `${hidden.size} hidden`,
+      visit.process.size && `${visit.process.size} marked`,
+      limits.length && "limited",
+      selection.leftOut && `${selection.leftOut} more with / o`,
+    ];
     const state =
-      this.#progress === undefined
-        ? `${count(this.length, "article")}, ${unreadCount} unread${hiddenCount ? `, ${hiddenCount} hidden` : ""}`
-        : `loading ${Math.floor(this.#progress * 100)}%`;
+      this.#progress === undefined ? notes.filter(Boolean).join(", ") : `loading ${Math.floor(this.#progress * 100)}%`;
     return [{ text: this.group.name, face: "mode-line-name" }, { text: `  ${state}` }];
   }
 
@@ -120,7 +188,17 @@ export class SummaryBuffer extends Buffer {
     this.#anchor = this.length ? this.current : undefined;
   }
 
-  async load(options: { all?: boolean }, signal: AbortSignal, onBatch?: () => void): Promise<void> {
+  /** Puts the cursor on an article, unfolding what hides it. */
+  goTo(number: number): void {
+    const { summary } = this;
+    const index = summary.indexOf(number);
+    if (index < 0) throw new TopiError("not-found", `Article ${number} is not listed`);
+    if (summary.number(index) !== number)
+      summary.folded = summary.folded.subtract(Ranges.of(summary.lines.subthread(index)));
+    this.moveTo(summary.indexOf(number));
+  }
+
+  async load(options: { also?: Ranges }, signal: AbortSignal, onBatch?: () => void): Promise<void> {
     this.#progress = 0;
     const progress = (done: number, total: number) => {
       this.#progress = done / total;
@@ -136,33 +214,57 @@ export class SummaryBuffer extends Buffer {
     this.#refresh();
   }
 
-  /** Shows a line's article, which makes it read. */
+  /** Shows a line's article, which makes it read. Of a folded thread it is the first unread one. */
   async select(index: number, signal: AbortSignal): Promise<void> {
+    const { lines, visit } = this.summary;
     this.moveTo(index);
-    this.show(await this.group.preview(this.current, signal));
+    const number = lines.numbers(index, index + 1).find((each) => visit.isUnread(each)) ?? this.current;
+    this.goTo(number);
+    try {
+      this.show(await this.group.preview(number, signal));
+    } catch (error) {
+      if (isKind(error, "not-found")) visit.mark("canceled", Ranges.of([number]));
+      throw error;
+    }
   }
 
   show(article: Article): void {
     const { windows } = this.#editor;
-    const wasSelected = windows.selected === this.article;
-    if (article.number !== this.article?.article.number) this.previous = this.article?.article.number;
+    const { number } = article;
     const old = this.article;
+    const wasSelected = windows.selected === old;
     this.article = new ArticleBuffer(article);
     this.article.fallback = this;
-    const share = Math.max(0, Math.min(0.9, this.origin.session.settings.summaryShare));
-    const parts = [
-      { buffer: this, share },
-      { buffer: this.article, share: 1 - share },
-    ];
-    windows.set({ direction: "auto", parts, share: 1 });
+    if (old && windows.shows(old) && windows.shows(this)) windows.replace(old, this.article);
+    else this.arrangeWindows();
     if (old) windows.kill(old);
     if (wasSelected) windows.selected = this.article;
-    if (article.number !== undefined) {
-      const index = this.summary.indexOf(article.number);
-      if (index >= 0) this.moveTo(index);
-      this.summary.mark("seen", Ranges.of([article.number]));
+    if (number !== undefined) {
+      if (this.history.at(-1) !== number) this.history.push(number);
+      if (this.summary.indexOf(number) >= 0) this.goTo(number);
+      this.summary.visit.mark("seen", Ranges.of([number]));
     }
     this.#editor.layOut();
+    this.article.moveTo((number && this.group.bookmark(number)) ?? 0);
+    this.session.runHooks("articleShown", article);
+  }
+
+  arrangeWindows(): void {
+    const { article, tree, settings } = this;
+    const share = Math.max(0, Math.min(0.9, settings.summaryShare));
+    const list = { buffer: this, share };
+    const left: Layout = tree
+      ? { direction: "rows", parts: [list, { buffer: tree, share: TREE_SHARE }], share: share + TREE_SHARE }
+      : list;
+    const parts = article && [left, { buffer: article, share: Math.max(0.1, 1 - left.share) }];
+    this.#editor.windows.set(parts ? { direction: settings.layout, parts, share: 1 } : left);
+  }
+
+  /** Takes in the settings as they are now. */
+  configure(): Settings {
+    this.settings = settingsOf(this.session, this.group);
+    this.#format = FORMATTERS.summaryLineFormat(this.settings, this.session.additions.formats);
+    return this.settings;
   }
 
   /** Says what a change of rules did. */
@@ -170,22 +272,12 @@ export class SummaryBuffer extends Buffer {
     this.#editor.message(`${before}: ${up} up, ${down} down, ${hidden} hidden`);
   }
 
-  get session(): Session {
-    return this.origin.session;
-  }
-
-  /** The articles that a command acts on. */
-  takeTargets(prefix = 1): number[] {
-    const start = this.summary.indexOf(this.current);
-    return [...this.summary.select(() => true, start, Math.min(this.length, start + prefix))];
-  }
-
   leave(): void {
     this.#editor.windows.kill(this);
   }
 
   override close(): void {
-    if (this.article) this.#editor.windows.kill(this.article);
+    for (const buffer of [this.article, this.tree]) if (buffer) this.#editor.windows.kill(buffer);
     this.#leaving.abort();
     for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
     this.origin.left?.(this.group);
@@ -195,23 +287,31 @@ export class SummaryBuffer extends Buffer {
       // A score file that cannot be written must not keep anyone from leaving.
       this.#editor.report(error);
     }
+    this.session.runHooks("groupLeft", this.group);
   }
 
   #open(): void {
-    const { reader } = this.origin.session;
+    const { reader } = this.session;
     const timer = setInterval(
       () => this.#rescorings || !this.summary.rulebook.isStale || this.#rescore(),
       SCORE_FILES_MS,
     );
+    let { parameters } = this.group.record.state;
+    const reconfigure = () => {
+      ({ parameters } = this.group.record.state);
+      this.#editor.perform(() => this.configure());
+      this.#rescore();
+    };
     this.#cleanUps.push(
       this.#editor.quitting.on(() => this.leave()),
       reader.watcher.hold(this.group),
-      reader.changed.on(() => this.#refresh()),
-      reader.reconfigured.on(() => this.#rescore()),
+      reader.changed.on(() => (parameters === this.group.record.state.parameters ? this.#refresh() : reconfigure())),
+      reader.reconfigured.on(reconfigure),
       () => clearInterval(timer),
     );
     this.#isPlaced = this.length > 0;
-    this.#editor.windows.only(this);
+    this.arrangeWindows();
+    this.session.runHooks("groupEntered", this.group);
   }
 
   #rescore(): void {
@@ -238,6 +338,11 @@ export class SummaryBuffer extends Buffer {
     this.#isPlaced ||= this.#cleanUps.length > 0 && this.length > 0;
     this.#editor.redisplay();
   }
+}
+
+/** `C-u` is all articles, and a count that many of the newest. */
+export function choiceOf({ prefix, isBare }: Arguments): Choice {
+  return isBare ? "all" : prefix || "usual";
 }
 
 function withResolvers(): { promise: Promise<void>; resolve: () => void } {

@@ -1,9 +1,22 @@
-import { type Article, bestUnread, type Direction, refer, referParent, seek, seekUnread, TopiError } from "@topi/core";
-import type { Call, Command, Commands } from "../../editor/mode.ts";
+import {
+  type Article,
+  baseSubject,
+  bestUnread,
+  type Direction,
+  refer,
+  referParent,
+  searchArticles,
+  seek,
+  seekUnread,
+  TopiError,
+} from "@topi/core";
+import { isearch } from "../../editor/isearch.ts";
+import { type Call, type Command, type Commands, command } from "../../editor/mode.ts";
 import type { ArticleBuffer } from "../article/buffer.ts";
+import { readNumber, readPattern, readText } from "../asking.ts";
 import { SummaryBuffer } from "./buffer.ts";
 
-type SummaryCall = Call<SummaryBuffer>;
+export type SummaryCall = Call<SummaryBuffer>;
 
 /** The article at the cursor, shown first if it is not. */
 export async function articleAtPoint({ buffer, signal }: SummaryCall): Promise<ArticleBuffer> {
@@ -27,184 +40,236 @@ function showsCurrent(buffer: SummaryBuffer): boolean {
 /** Offers the next group at the end of this one, and goes there if the command is repeated. */
 export async function nextUnread(call: SummaryCall): Promise<void> {
   const { editor, buffer, signal } = call;
-  const isNew = buffer.length > 0 && !buffer.article && buffer.summary.isUnread(buffer.point);
-  const ahead = isNew ? buffer.point : seekUnread(buffer.summary, buffer.point, 1);
-  const index = ahead < 0 ? seekUnread(buffer.summary, -1, 1) : ahead;
+  const { summary, point } = buffer;
+  const isHere = buffer.length > 0 && (!buffer.article || summary.lines.hiddenIn(point) > 0) && summary.isUnread(point);
+  const ahead = isHere ? point : seekUnread(summary, point, 1);
+  const index = ahead < 0 ? seekUnread(summary, -1, 1) : ahead;
   if (index >= 0) return buffer.select(index, signal);
 
-  const next = buffer.origin.nextUnreadGroup?.(buffer.group);
+  const next = buffer.origin.nextGroup?.(buffer.group, 1);
   if (buffer.offeredAt !== editor.commandCount - 1) {
     buffer.offeredAt = editor.commandCount;
+    editor.macro.playing = [];
     return editor.message(`No more unread articles. Press it again ${next ? `to read ${next.name}` : "to leave"}.`);
   }
   buffer.leave();
-  if (next) await readFirst(await SummaryBuffer.enter(editor, buffer.origin, next, false, signal), signal);
+  if (next) await readFirst(await SummaryBuffer.enter(editor, buffer.origin, next, "usual", signal), signal);
 }
 
 export async function readFirst(buffer: SummaryBuffer, signal: AbortSignal): Promise<void> {
-  if (buffer.length) await buffer.select(buffer.point, signal);
+  if (buffer.length && !buffer.minorModes.has("pick")) await buffer.select(buffer.point, signal);
 }
 
 /** A command that shows the line that `find` gives. */
 function selecting(
-  doc: string,
   keys: string[],
+  doc: string,
   none: string,
-  find: (call: SummaryCall) => number,
+  find: (buffer: SummaryBuffer) => number,
 ): Command<SummaryBuffer> {
-  return {
-    doc,
-    keys,
-    run(call) {
-      const index = find(call);
-      return index < 0 ? call.editor.message(none) : call.buffer.select(index, call.signal);
-    },
-  };
+  return command(keys, doc, ({ buffer, signal }) => {
+    const index = find(buffer);
+    if (index < 0) throw new TopiError("not-found", none);
+    return buffer.select(index, signal);
+  });
 }
-
-/** A command that only moves the cursor. */
-function moving(
-  doc: string,
-  keys: string[],
-  step: Direction,
-  test: (buffer: SummaryBuffer, index: number) => boolean,
-): Command<SummaryBuffer> {
-  return {
-    doc,
-    keys,
-    run({ editor, buffer, count }) {
-      for (let left = count; left > 0; left--) {
-        const index = seek(buffer.summary, buffer.point, step, (each) => test(buffer, each));
-        if (index < 0) return editor.message("No more");
-        buffer.moveTo(index);
-      }
-    },
-  };
-}
-
-const isUnread = ({ summary }: SummaryBuffer, index: number) => summary.isUnread(index);
-const isRoot = ({ summary }: SummaryBuffer, index: number) => summary.threads.depth[index] === 0;
 
 /** A command that scrolls the article at the cursor, or shows it if it is not shown. */
 function scrolling(
-  doc: string,
   keys: string[],
+  doc: string,
   scroll: (article: ArticleBuffer, call: SummaryCall) => unknown,
 ): Command<SummaryBuffer> {
-  return {
-    doc,
-    keys,
-    run(call) {
-      const { buffer } = call;
-      return buffer.article && showsCurrent(buffer) ? scroll(buffer.article, call) : articleAtPoint(call);
-    },
+  return command(keys, doc, (call) => {
+    const { buffer } = call;
+    return buffer.article && showsCurrent(buffer) ? scroll(buffer.article, call) : articleAtPoint(call);
+  });
+}
+
+const toArticle =
+  (step: Direction) =>
+  ({ summary, point }: SummaryBuffer) =>
+    seek(summary, point, step, (index) => !summary.threads.ghost[index]);
+
+const toSubject =
+  (step: Direction) =>
+  ({ summary, here }: SummaryBuffer) => {
+    const subject = baseSubject(summary.header(here).subject);
+    return seek(
+      summary,
+      here,
+      step,
+      (index) => !summary.threads.ghost[index] && baseSubject(summary.header(index).subject) === subject,
+    );
   };
+
+function toUnreadLine(keys: string[], doc: string, step: Direction): Command<SummaryBuffer> {
+  return command(keys, doc, ({ buffer, count }) => {
+    for (let left = count; left > 0; left--) {
+      const index = seekUnread(buffer.summary, buffer.point, step);
+      if (index < 0) throw new TopiError("not-found", "No more unread articles");
+      buffer.moveTo(index);
+    }
+  });
+}
+
+async function search(call: SummaryCall, step: Direction): Promise<void> {
+  const { editor, buffer, signal } = call;
+  const { summary, here } = buffer;
+  const pattern = await readPattern(editor, `Search articles ${step > 0 ? "forward" : "backward"}`);
+  const all = summary.lines.numbers(0, buffer.length);
+  const at = all.indexOf(summary.number(here));
+  const numbers = step > 0 ? all.slice(at + Number(showsCurrent(buffer))) : all.slice(0, at).reverse();
+  for await (const number of searchArticles(summary, numbers, "", pattern, signal)) {
+    buffer.show(await buffer.group.article(number, { signal }));
+    const article = await articleAtPoint(call);
+    article.highlight = pattern;
+    const lines = Array.from({ length: article.length }, (_, index) => article.searchText(index));
+    return article.reveal(
+      Math.max(
+        0,
+        lines.findIndex((line) => pattern.test(line)),
+      ),
+    );
+  }
+  throw new TopiError("not-found", "No further article matches");
 }
 
 export const readingCommands: Commands<SummaryBuffer> = {
   "summary-next-page": scrolling(
+    ["SPC", "A n", "A SPC"],
     "Show the article, its next page, or at its end the next unread one.",
-    ["SPC"],
     (article, call) => (article.atEnd ? nextUnread(call) : article.page(1)),
   ),
-  "summary-prev-page": scrolling("Show the article's previous page.", ["DEL"], (article) => article.page(-1)),
-  "summary-scroll-up": scrolling("Show the article, or scroll it a line on.", ["RET"], (article, { count }) =>
+  "summary-prev-page": scrolling(["DEL", "A p", "A DEL"], "Show the article's previous page.", (article) =>
+    article.page(-1),
+  ),
+  "summary-scroll-up": scrolling(["RET", "A RET"], "Show the article, or scroll it a line on.", (article, { count }) =>
     article.scroll(count),
   ),
-  "summary-scroll-down": scrolling("Scroll the article a line back.", ["M-RET"], (article, { count }) =>
+  "summary-scroll-down": scrolling(["M-RET", "A M-RET"], "Scroll the article a line back.", (article, { count }) =>
     article.scroll(-count),
   ),
-  "summary-beginning-of-article": scrolling("Go to the start of the article.", ["<"], (article) => article.moveTo(0)),
-  "summary-end-of-article": scrolling("Go to the end of the article.", [">"], (article) =>
+  "summary-beginning-of-article": scrolling(["<", "A <", "A b"], "Go to the start of the article.", (article) =>
+    article.moveTo(0),
+  ),
+  "summary-end-of-article": scrolling([">", "A >", "A e"], "Go to the end of the article.", (article) =>
     article.moveTo(article.length),
   ),
 
-  "summary-next-unread-article": { doc: "Show the next unread article.", keys: ["n"], run: nextUnread },
+  "summary-next-unread-article": command(["n", "G n"], "Show the next unread article.", nextUnread),
   "summary-prev-unread-article": selecting(
+    ["p", "G p"],
     "Show the previous unread article.",
-    ["p"],
     "No unread article before this",
-    ({ buffer }) => seekUnread(buffer.summary, buffer.point, -1),
+    ({ summary, point }) => seekUnread(summary, point, -1),
   ),
-  "summary-next-article": selecting("Show the next article.", ["N"], "This is the last article", ({ buffer }) =>
-    buffer.point + 1 < buffer.length ? buffer.point + 1 : -1,
-  ),
+  "summary-next-article": selecting(["N", "G N"], "Show the next article.", "This is the last article", toArticle(1)),
   "summary-prev-article": selecting(
+    ["P", "G P"],
     "Show the previous article.",
-    ["P"],
     "This is the first article",
-    ({ buffer }) => buffer.point - 1,
+    toArticle(-1),
+  ),
+  "summary-next-same-subject": selecting(
+    ["C-M-n", "G C-n"],
+    "Show the next article with this subject.",
+    "No more with this subject",
+    toSubject(1),
+  ),
+  "summary-prev-same-subject": selecting(
+    ["C-M-p", "G C-p"],
+    "Show the previous article with this subject.",
+    "No more with this subject",
+    toSubject(-1),
   ),
   "summary-first-unread-article": selecting(
+    [".", "G f"],
     "Show the first unread article.",
-    ["."],
     "No unread articles",
-    ({ buffer }) => seekUnread(buffer.summary, -1, 1),
+    ({ summary }) => seekUnread(summary, -1, 1),
   ),
   "summary-best-unread-article": selecting(
+    [",", "G b"],
     "Show the unread article with the highest score.",
-    [","],
     "No unread articles",
-    ({ buffer }) => bestUnread(buffer.summary),
+    ({ summary }) => bestUnread(summary),
   ),
   "summary-goto-last-article": selecting(
+    ["l", "G l"],
     "Go back to the article shown before.",
-    ["l"],
     "No article was shown before",
-    ({ buffer }) => buffer.summary.indexOf(buffer.previous ?? -1),
+    ({ summary, history }) => summary.indexOf(history.at(-2) ?? -1),
   ),
-  "summary-next-unread-subject": moving("Move to the next unread line.", ["M-n"], 1, isUnread),
-  "summary-prev-unread-subject": moving("Move to the previous unread line.", ["M-p"], -1, isUnread),
-  "summary-next-thread": moving("Move to the next thread.", ["T n", "C-M-f"], 1, isRoot),
-  "summary-prev-thread": moving("Move to the previous thread.", ["T p", "C-M-b"], -1, isRoot),
+  "summary-pop-article": selecting(
+    ["G o"],
+    "Go back through the articles that were shown.",
+    "No article was shown before",
+    ({ summary, history }) => {
+      if (history.length > 1) history.pop();
+      else return -1;
+      return summary.indexOf(history[history.length - 1]);
+    },
+  ),
+  "summary-next-unread-subject": toUnreadLine(["M-n", "G M-n"], "Move to the next unread line.", 1),
+  "summary-prev-unread-subject": toUnreadLine(["M-p", "G M-p"], "Move to the previous unread line.", -1),
+  "summary-goto-subject": command(
+    "G g",
+    "Move to an article by its number, without showing it.",
+    async ({ editor, buffer, prefix }) => buffer.goTo(await readNumber(editor, "Article number: ", prefix)),
+  ),
 
-  "summary-goto-article": {
-    doc: "Show an article by its number or Message-ID.",
-    keys: ["j"],
-    async run({ editor, buffer, signal }) {
-      const answer = (await editor.read({ prompt: "Article number or Message-ID: " })).trim();
+  "summary-goto-article": command(
+    ["j", "G j"],
+    "Show an article by its number or Message-ID.",
+    async ({ editor, buffer, prefix, signal }) => {
+      const answer = String(prefix ?? (await readText(editor, "Article number or Message-ID: ")));
       buffer.show(await refer(buffer.summary, /^\d+$/.test(answer) ? Number(answer) : answer, signal));
     },
-  },
-  "summary-refer-article": {
-    doc: "Fetch an article by its Message-ID.",
-    keys: ["M-^"],
-    async run({ editor, buffer, signal }) {
-      buffer.show(await refer(buffer.summary, (await editor.read({ prompt: "Message-ID: " })).trim(), signal));
+  ),
+  "summary-refer-article": command(
+    "M-^",
+    "Fetch an article by its Message-ID, from any server.",
+    async ({ editor, buffer, argument, signal }) =>
+      buffer.show(await refer(buffer.summary, argument ?? (await readText(editor, "Message-ID: ")), signal)),
+  ),
+  "summary-refer-parent-article": command(
+    ["^", "A ^", "A r"],
+    "Show the parent, fetching it if it is not listed.",
+    async ({ buffer, count, signal }) => {
+      for (let left = count; left > 0; left--) {
+        const { summary, visibleArticle } = buffer;
+        const outsider = visibleArticle?.article.number === undefined ? visibleArticle?.article : undefined;
+        const references = outsider
+          ? (outsider.header("references")?.match(/<[^<>\s]+>/g) ?? [])
+          : summary.header(buffer.here).references;
+        buffer.show(await referParent(summary, references, signal));
+      }
     },
-  },
-  "summary-refer-parent-article": {
-    doc: "Show the parent, fetching it if it is not listed.",
-    keys: ["^"],
-    async run({ buffer, signal }) {
-      const { summary, visibleArticle } = buffer;
-      const outsider = visibleArticle?.article.number === undefined ? visibleArticle?.article : undefined;
-      const references = outsider
-        ? (outsider.header("references")?.match(/<[^<>\s]+>/g) ?? [])
-        : summary.header(summary.indexOf(buffer.current)).references;
-      buffer.show(await referParent(summary, references, signal));
-    },
-  },
-  "summary-show-article": {
-    doc: "Show the article afresh.",
-    keys: ["g"],
-    run: ({ buffer, signal }) => buffer.select(buffer.point, signal),
-  },
-  "summary-toggle-header": {
-    doc: "Show all of the article's headers, or the usual few.",
-    keys: ["t"],
-    run: async (call) => (await articleAtPoint(call)).toggleHeaders(),
-  },
-  "summary-select-article-buffer": {
-    doc: "Select the article's window.",
-    keys: ["h", "<right>"],
-    async run(call) {
-      call.editor.windows.selected = await articleAtPoint(call);
-    },
-  },
-  "summary-expand-window": {
-    doc: "Give the summary the whole screen.",
-    keys: ["="],
-    run: ({ editor, buffer }) => editor.windows.only(buffer),
-  },
+  ),
+  "summary-show-article": command(["g", "A g"], "Show the article afresh.", ({ buffer, signal }) =>
+    buffer.select(buffer.here, signal),
+  ),
+  "summary-toggle-header": command(["t", "W t"], "Show all of the article's headers, or the usual few.", async (call) =>
+    (await articleAtPoint(call)).toggleHeaders(),
+  ),
+  "summary-isearch-article": command(
+    ["s", "A s"],
+    "Search the article as you type; with C-u, for a regexp.",
+    async (call) => isearch({ ...call, buffer: await articleAtPoint(call) }, 1, call.prefix !== undefined),
+  ),
+  "summary-search-article-forward": command("M-s M-s", "Show the next article whose text matches a regexp.", (call) =>
+    search(call, 1),
+  ),
+  "summary-search-article-backward": command(
+    ["M-r", "M-s M-r"],
+    "Show the previous article whose text matches a regexp.",
+    (call) => search(call, -1),
+  ),
+  "summary-select-article-buffer": command(["h", "<right>"], "Select the article's window.", async (call) => {
+    call.editor.windows.selected = await articleAtPoint(call);
+  }),
+  "summary-expand-window": command("=", "Give the summary the whole screen.", ({ editor, buffer }) =>
+    editor.windows.only(buffer),
+  ),
 };

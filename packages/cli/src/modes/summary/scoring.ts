@@ -18,10 +18,10 @@ import {
 import type { Editor } from "../../editor/editor.ts";
 import { editExternally } from "../../editor/external.ts";
 import { showHelp } from "../../editor/help.ts";
-import type { Call, Command, Commands } from "../../editor/mode.ts";
+import type { Command, Commands } from "../../editor/mode.ts";
+import { numberIn, readNumber } from "../asking.ts";
 import type { SummaryBuffer } from "./buffer.ts";
-
-type SummaryCall = Call<SummaryBuffer>;
+import type { SummaryCall } from "./reading.ts";
 
 const TEXT = { s: "substring", e: "exact", f: "fuzzy", r: "regexp", w: "word" };
 const SEARCH = { s: "substring", r: "regexp" };
@@ -44,9 +44,12 @@ const HEADERS: Record<string, { label: string; key: string; types: Record<string
 const PERMANENCES: Record<string, Permanence> = { t: "temporary", p: "permanent", i: "immediate" };
 
 /** Header, kind of match, permanence. A capital takes the defaults for the keys that are left. */
-async function scoreBySequence({ editor, buffer, prefix = DEFAULT_SCORE }: SummaryCall, sign: number): Promise<void> {
+async function scoreBySequence(
+  { editor, buffer, symbol, prefix = DEFAULT_SCORE }: SummaryCall,
+  sign: number,
+): Promise<void> {
   const { summary } = buffer;
-  const article = summary.header(summary.indexOf(buffer.current));
+  const article = summary.header(buffer.here);
   const verb = sign > 0 ? "Raise" : "Lower";
   let isShort = false;
   const ask = async (prompt: string, choices: Record<string, string>) => {
@@ -65,17 +68,14 @@ async function scoreBySequence({ editor, buffer, prefix = DEFAULT_SCORE }: Summa
   const isSettled = initial && (isShort || /^[ef]$/.test(type) || key === "thread" || key === "message-id");
   const text = isSettled ? initial : await editor.read({ prompt: `${verb} by ${label}: `, initial });
   const entry = { key, type, header, match: key === "lines" ? numberIn(text) : text, score: sign * prefix };
+  const usual = summary.scoreFile;
+  if (symbol === "a") summary.scoreFile = buffer.session.reader.scoreFiles.resolve("all.SCORE");
   const where = permanence === "immediate" ? "for this visit" : `in ${abbreviatePath(summary.scoreFile)}`;
-  buffer.announce(await addScoreEntries(summary, [entry], permanence), `"${text}" ${where}`);
-}
-
-function numberIn(text: string): number {
-  if (!/^\s*[-+]?\d{1,15}\s*$/.test(text)) throw new TopiError("usage", `"${text}" is no whole number`);
-  return Number(text);
-}
-
-async function readNumber(editor: Editor, prompt: string, prefix?: number): Promise<number> {
-  return prefix ?? numberIn(await editor.read({ prompt }));
+  try {
+    buffer.announce(await addScoreEntries(summary, [entry], permanence), `"${text}" ${where}`);
+  } finally {
+    if (symbol === "a") summary.scoreFile = usual;
+  }
 }
 
 function threshold(atom: "mark" | "expunge", doc: string, keys: string[]): Command<SummaryBuffer> {
@@ -93,7 +93,7 @@ function onThread(sign: number, doc: string, keys: string[]): Command<SummaryBuf
     doc,
     keys,
     async run({ buffer, prefix = DEFAULT_SCORE }) {
-      buffer.announce(await scoreThread(buffer.summary, buffer.summary.indexOf(buffer.current), sign * prefix));
+      buffer.announce(await scoreThread(buffer.summary, buffer.here, sign * prefix));
     },
   };
 }
@@ -109,9 +109,13 @@ async function chooseFile({ editor, buffer }: SummaryCall): Promise<void> {
   buffer.summary.scoreFile = scoreFiles.resolve(await editor.read({ prompt: "Score file: ", candidates, free: true }));
 }
 
-async function editCurrent({ editor, buffer, signal }: SummaryCall): Promise<void> {
-  makePrivateDirectory(dirname(buffer.summary.scoreFile));
-  await editExternally(editor, buffer.summary.scoreFile);
+export function editScoreFile(editor: Editor, path: string): Promise<void> {
+  makePrivateDirectory(dirname(path));
+  return editExternally(editor, path);
+}
+
+async function editCurrent({ editor, buffer, signal }: SummaryCall, path = buffer.summary.scoreFile): Promise<void> {
+  await editScoreFile(editor, path);
   buffer.announce(await buffer.summary.rescore(signal));
 }
 
@@ -162,14 +166,14 @@ export const scoringCommands: Commands<SummaryBuffer> = {
   "summary-current-score": {
     doc: "Say this article's score.",
     keys: ["V S"],
-    run: ({ editor, buffer }) => editor.message(String(buffer.summary.score(buffer.summary.indexOf(buffer.current)))),
+    run: ({ editor, buffer }) => editor.message(String(buffer.summary.score(buffer.here))),
   },
   "summary-set-score": {
     doc: "Set this article's score, for this visit.",
     keys: ["V s"],
     async run({ editor, buffer, prefix }) {
       const score = await readNumber(editor, "Score: ", prefix);
-      await setArticleScore(buffer.summary, buffer.summary.indexOf(buffer.current), score);
+      await setArticleScore(buffer.summary, buffer.here, score);
     },
   },
   "summary-rescore": {
@@ -194,6 +198,16 @@ export const scoringCommands: Commands<SummaryBuffer> = {
     },
   },
   "score-edit-current-scores": { doc: "Edit the current score file in $EDITOR.", keys: ["V e"], run: editCurrent },
+  "summary-edit-local-kill": {
+    doc: "Edit the group's score file, which takes the place of a kill file.",
+    keys: ["M-k"],
+    run: (call) => editCurrent(call, call.buffer.summary.rulebook.homeFile),
+  },
+  "summary-edit-global-kill": {
+    doc: "Edit all.SCORE.",
+    keys: ["M-K"],
+    run: (call) => editCurrent(call, call.buffer.session.reader.scoreFiles.resolve("all.SCORE")),
+  },
   "score-edit-file": {
     doc: "Choose a score file, and edit it.",
     keys: ["V f"],
@@ -225,7 +239,7 @@ export const scoringCommands: Commands<SummaryBuffer> = {
   "score-forget-learned": {
     doc: "Make learned scoring forget all that it has learned.",
     async run({ editor, buffer, signal }) {
-      if ((await editor.choose("Forget it all?", { y: "yes", n: "no" })) !== "y") return;
+      if (!(await editor.confirm("Forget it all?"))) return;
       buffer.origin.session.reader.forgetLessons();
       buffer.announce(await buffer.summary.rescore(signal));
     },
