@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
-import { imap } from "@topi/backends";
+import { imap, virtual } from "@topi/backends";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { backendContract } from "../packages/core/src/testing/index.ts";
 import { ACCOUNT, freePort } from "./servers/common.js";
@@ -184,7 +184,7 @@ describe.skipIf(!hasDovecot)("real Dovecot", () => {
         }),
       ),
     );
-    const preview = await group.preview(1);
+    const preview = await group.preview({ number: 1, chars: 1e6 });
     expect([preview.subject, preview.text, relay.received < 50_000]).toEqual([
       "big",
       "Hello.\n\n[3. a.png, image/png, 1.0 MB]\n",
@@ -222,6 +222,54 @@ describe.skipIf(!hasDovecot)("real Dovecot", () => {
     await group.mark("read", [1]);
     await expect(group.delete([1])).rejects.toThrow("does not let you delete");
     expect(await linesOf(group)).toEqual(["Oa"]);
+  });
+
+  test("a rename takes the subfolders' levels along, and INBOX has one spelling", async () => {
+    const { reader } = await dovecot.account([]);
+    const [server] = reader.servers;
+    await server.create("P");
+    (await server.create("P.kid")).setLevel(1);
+    await server.rename("P", "Q");
+    await reader.group("work:inbox");
+    await reader.check();
+    const groups = reader.groups({ level: 9 }).filter(({ name }) => /kid|inbox/i.test(name));
+    expect(groups.map(({ shortName, level, error }) => [shortName, level, error])).toEqual([
+      ["Q.kid", 1, undefined],
+      ["INBOX", 3, undefined],
+    ]);
+  });
+
+  test("a folder that another client removed counts nothing, and can be deleted", async () => {
+    const { reader, deliver, other } = await dovecot.account([]);
+    const group = await reader.servers[0].create("gone");
+    await deliver("a", "gone");
+    await reader.check();
+    await other((client) => client.mailboxDelete("gone"));
+    await reader.check();
+    expect([group.unread.size, await reader.servers[0].bogusGroups()]).toEqual([0, [group]]);
+    await reader.servers[0].delete("gone");
+    expect(reader.groups()).not.toContain(group);
+  });
+
+  test("a server that is down at the start takes marks, and is picked up when it is back", async () => {
+    const { reader: first, open, deliver, flags, relay } = await dovecot.account(["a"]);
+    await first.check();
+    await first.close();
+    relay.stop();
+    const reader = open();
+    const group = await reader.group("work:INBOX");
+    await group.checkIfPossible();
+    await expect(group.mark("read", [1])).rejects.toThrow("connection refused");
+    reader.watch();
+    await deliver("b");
+    relay.server.listen(relay.port, "127.0.0.1");
+    await soon(async () => expect([String(group.unread), await flags()]).toEqual(["2", ["a \\Seen", "b"]]));
+  });
+
+  test("a virtual group finds the folders of a server that has never been listed", async () => {
+    const { reader } = await dovecot.account(["a"]);
+    reader.configure({ servers: { work: reader.servers[0].link.method, v: virtual({ groups: { all: "work:*" } }) } });
+    expect(await linesOf(reader.group("v:all"))).toEqual([" a"]);
   });
 
   test("failures name their cause", async () => {

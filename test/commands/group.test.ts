@@ -1,6 +1,6 @@
 import { existsSync, rmSync } from "node:fs";
 import { mbox, nntp } from "@topi/backends";
-import { describe, expect, onTestFinished } from "vitest";
+import { describe, expect, onTestFinished, vi } from "vitest";
 import { ScriptedNntp } from "../servers/scripted-nntp.js";
 import { examples, picture } from "../support/examples.js";
 import { start } from "../support/keyboard.js";
@@ -222,6 +222,11 @@ describe("news", () => {
   };
   examples(news, [
     ["H d", /one:x.a: About x.a/],
+    [
+      "SPC",
+      ({ one }) => vi.waitFor(() => expect(one.log).toContain("ARTICLE 2")),
+      then(({ one }) => one.stop(), "n", /Body of q/),
+    ],
     ["SPC q", "x.b:0 >x.a:1 (two)"],
     ["SPC q U 'two:x.a' RET RET", ">q pM"],
     ["RET d ! q M-x 'change-server' RET 'one' RET 'two' RET j 'two:x.a' RET C-u RET", ">q! pO"],

@@ -46,7 +46,8 @@ const entering =
   };
 const enter = entering();
 const top = (line) => (keyboard) => expect(keyboard.buffer.article.top).toBe(line);
-const marks = (kind, articles) => (keyboard) => expect(String(keyboard.reader.groups()[1].marks[kind])).toBe(articles);
+const marks = (kind, articles) => (keyboard) =>
+  expect(String(keyboard.reader.groups().find(({ name }) => name === "mail:box").marks[kind])).toBe(articles);
 
 describe("choosing and scrolling", () =>
   examples(enter, [

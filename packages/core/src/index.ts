@@ -67,7 +67,7 @@ export {
 export { findMatching, olderThan, sameSubject, scoring, searchArticles, withLetters } from "./summary/finding.ts";
 export type { Marking } from "./summary/letters.ts";
 export { withoutFollowups } from "./summary/lines.ts";
-export { bestUnread, type Direction, seek, seekUnread } from "./summary/motion.ts";
+export { bestUnread, type Direction, seek, seekUnread, upcoming } from "./summary/motion.ts";
 export { refer, referAncestors, referParent, referThread } from "./summary/refer.ts";
 export {
   addScoreEntries,
@@ -97,6 +97,7 @@ export {
 export { KeyHash, keyName, keysOfNames } from "./support/key-hash.ts";
 /** Their types need valibot, which is bundled and not installed. @internal */
 export { ConfigError, options, type Path, validate } from "./support/schema.ts";
+export { watchFolder } from "./support/watch.ts";
 export { decodeText, decodeTextFile } from "./text/charset.ts";
 export { count, printable } from "./text/printable.ts";
 export { readTextFile } from "./text/text-file.ts";

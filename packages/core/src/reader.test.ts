@@ -1,6 +1,6 @@
-import { cpSync, readdirSync, renameSync } from "node:fs";
+import { appendFileSync, cpSync, readdirSync, renameSync } from "node:fs";
 import { maildir, mbox } from "@topi/backends";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { home, mboxOf, message, reply, write, writeMaildir } from "../../../test/support/mail.js";
 import { linesOf, readerOf } from "../../../test/support/reader.js";
 import { outline } from "./groups/outline.ts";
@@ -175,4 +175,14 @@ describe("a server's state", () => {
     expect(await linesOf(readerOf({ servers }).group("mail"))).toEqual(["Oa"]);
     expect(readdirSync(home("Maildir"), { recursive: true })).toEqual(readdirSync(home("before"), { recursive: true }));
   });
+});
+
+test("a group that is held open is still watched after its server is renamed", async () => {
+  const { reader, group } = await opened();
+  await group.check();
+  reader.watch();
+  reader.watcher.hold(group);
+  reader.configure({ servers: { renamed: mbox({ path: home("box") }) } });
+  appendFileSync(home("box"), mboxOf(message("late")));
+  await vi.waitFor(() => expect(group.articles.size).toBe(5), 20_000);
 });

@@ -25,6 +25,7 @@ import { Emitter } from "./support/async.ts";
 import { asError, isAbort, TopiError } from "./support/errors.ts";
 import { asBuffer, expandPath, replaceFile } from "./support/files.ts";
 import { keyName } from "./support/key-hash.ts";
+import { watchFolder } from "./support/watch.ts";
 
 export interface ReaderConfig {
   readonly servers?: Readonly<Record<string, SelectMethod>>;
@@ -57,7 +58,8 @@ export interface Formats {
   readonly readOpml?: OpmlReader;
 }
 
-const POLL_MS = 1000;
+/** How long after a change the watches are brought up to date. */
+const SETTLE_MS = 200;
 
 /** The library's front door: servers, their groups, and what is stored about them. */
 export class Reader {
@@ -247,13 +249,20 @@ export class Reader {
 
   /** Keeps groups current as mail arrives and other Topi processes write, until `close`. @internal */
   watch(): void {
-    const timer = setInterval(() => {
-      if (this.#context.store.changedElsewhere()) this.#reload();
-      this.watcher.update();
-    }, POLL_MS);
+    const { store } = this.#context;
+    let timer: NodeJS.Timeout | undefined;
+    const stopListening = this.changed.on(() => {
+      timer ??= setTimeout(() => {
+        timer = undefined;
+        this.watcher.update();
+      }, SETTLE_MS);
+    });
+    const stopLooking = watchFolder(store.directory, () => store.changedElsewhere() && this.#reload());
     this.watcher.update();
     this.#stopWatching = () => {
-      clearInterval(timer);
+      clearTimeout(timer);
+      stopListening();
+      stopLooking();
       this.watcher.stop();
     };
   }

@@ -53,6 +53,7 @@ export const READER_SETTINGS = {
     default: 1_000_000,
     doc: "A larger group is entered with this many of its newest articles, and `/ o` adds as many again.",
   }),
+  prefetch: setting({ default: 5, doc: "How many of the next articles are fetched from a server while one is read." }),
   suppressDuplicates: setting({
     default: true,
     doc: "News that was read in another group, on any server, counts as read (M).",

@@ -1,9 +1,9 @@
-import { existsSync, opendirSync, realpathSync, watch } from "node:fs";
+import { existsSync, opendirSync, realpathSync } from "node:fs";
 import { dirname } from "node:path";
+import { watchFolder } from "@topi/core";
 
 /** chokidar keeps a watcher for each file, which takes seconds on a large directory. */
 const FEW_FILES = 500;
-const POLL_MS = 5000;
 
 /** Watches a file through its directory, since editors and mail programs save by renaming. */
 export function watchFile(path: string, changed: () => void): () => void {
@@ -17,19 +17,12 @@ export function watchFile(path: string, changed: () => void): () => void {
 
 /** Watches for files coming, going and being renamed. */
 export function watchDirectory(path: string, changed: () => void, { large = false } = {}): () => void {
-  try {
-    if (!large && hasFewFiles(path)) return withChokidar(path, () => false, changed);
-    const watcher = watch(path, { persistent: false }, changed).on("error", changed);
-    return () => watcher.close();
-  } catch {
-    // It is missing, or the system has run out of watches.
-    return poll(changed);
-  }
+  return !large && hasFewFiles(path) ? withChokidar(path, () => false, changed) : watchFolder(path, changed, 0);
 }
 
 function withChokidar(directory: string, ignored: (path: string) => boolean, changed: () => void): () => void {
-  if (!existsSync(directory)) return poll(changed);
-  let stopPolling: (() => void) | undefined;
+  if (!existsSync(directory)) return watchFolder(directory, changed);
+  let stopFallback: (() => void) | undefined;
   let trailing: NodeJS.Timeout | undefined;
   // chokidar drops a change that comes within 50 ms of another, so each is followed by a second look.
   const notify = () => {
@@ -44,25 +37,24 @@ function withChokidar(directory: string, ignored: (path: string) => boolean, cha
       // Something may have happened while it was starting.
       .on("ready", changed)
       .on("error", () => {
-        stopPolling ??= poll(changed);
+        stopFallback ??= watchFolder(directory, changed);
       }),
   );
   return () => {
-    stopPolling?.();
+    stopFallback?.();
     clearTimeout(trailing);
     void started.then((watcher) => watcher.close());
   };
 }
 
-function poll(changed: () => void): () => void {
-  const timer = setInterval(changed, POLL_MS).unref();
-  return () => clearInterval(timer);
-}
-
 function hasFewFiles(path: string): boolean {
-  const directory = opendirSync(path);
-  let count = 0;
-  while (count <= FEW_FILES && directory.readSync()) count++;
-  directory.closeSync();
-  return count <= FEW_FILES;
+  try {
+    const directory = opendirSync(path);
+    let count = 0;
+    while (count <= FEW_FILES && directory.readSync()) count++;
+    directory.closeSync();
+    return count <= FEW_FILES;
+  } catch {
+    return false;
+  }
 }

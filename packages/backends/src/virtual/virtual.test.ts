@@ -70,3 +70,10 @@ test("new mail in a part shows by itself", async () => {
   write("Maildir/new/2", message("later"));
   await vi.waitFor(() => expect(group.unread.size).toBe(4), 20_000);
 });
+
+test("a part whose numbers are nearly all gaps is counted exactly", async () => {
+  const { server, reader } = await mixed();
+  for (let i = 0; i < 2500; i++) server.add(message(`far${i}`), { number: 60_000_000 + i });
+  await reader.check();
+  expect((await reader.group("all:mix")).articles.size).toBe(2503);
+});

@@ -2,8 +2,10 @@ import { Article } from "../article/article.ts";
 import type { HeaderBatch } from "../backend.ts";
 import type { Ranges } from "../marks/ranges.ts";
 import type { GroupRecord } from "../store/group-record.ts";
+import { abortable } from "../support/async.ts";
 import { isKind, TopiError } from "../support/errors.ts";
 import { keyName } from "../support/key-hash.ts";
+import { NEVER } from "./context.ts";
 import { HeaderLoader } from "./header-loader.ts";
 import type { Link } from "./link.ts";
 
@@ -13,6 +15,9 @@ interface Owner {
   readonly articles: Ranges;
 }
 
+/** Such an article is over in less time than asking for its structure would take. */
+export const isSmall = (bytes: number) => bytes < 1 << 17;
+
 /** A group's headers and articles, from the cache if it has them and else from the backend. */
 export class Contents {
   readonly #group: Owner;
@@ -20,6 +25,9 @@ export class Contents {
   readonly #gone: (articles: Ranges) => void;
   /** Shared while anything uses it, and read from the cache again after that. */
   #loader: { key: string; ref: WeakRef<HeaderLoader> } | undefined;
+
+  /** The articles that are on their way to the cache. */
+  readonly #coming = new Map<number, Promise<unknown>>();
 
   constructor(group: Owner, link: Link, gone: (articles: Ranges) => void) {
     this.#group = group;
@@ -71,7 +79,28 @@ export class Contents {
     this.#loader = undefined;
   }
 
+  /** A failure is left for whoever asks for the article to meet. */
+  prefetch(number: number): void {
+    const link = this.#link;
+    const { key } = this;
+    if (!link.cachesArticles || link.offline || this.#coming.has(number) || link.cache.hasArticle(key, number)) return;
+    const fetch = async () =>
+      link.cache.writeArticle(
+        key,
+        number,
+        await (await link.backend()).article(this.#group.record.name, number, NEVER),
+      );
+    this.#coming.set(
+      number,
+      fetch()
+        .catch(() => {})
+        .finally(() => this.#coming.delete(number)),
+    );
+  }
+
   async byNumber(number: number, signal: AbortSignal, preview = false): Promise<Article> {
+    const coming = this.#coming.get(number);
+    if (coming) await abortable(coming, signal);
     const { cache, cachesArticles } = this.#link;
     const { key } = this;
     const cached =

@@ -12,6 +12,7 @@ import {
 } from "../marks/marks.ts";
 import { mergeMarks } from "../marks/merge.ts";
 import { Ranges } from "../marks/ranges.ts";
+import type { Header } from "../overview/overview.ts";
 import type { SourcedRule } from "../scoring/rules.ts";
 import { overrideSettings, READER_SETTINGS, type ReaderSettings } from "../settings.ts";
 import type { GroupRecord, GroupState } from "../store/group-record.ts";
@@ -21,7 +22,7 @@ import { Summary, type SummaryOptions } from "../summary/summary.ts";
 import { abortable, Queue } from "../support/async.ts";
 import { asError, isAbort, isKind, TopiError } from "../support/errors.ts";
 import { followRenumbering } from "./carrying.ts";
-import { Contents } from "./contents.ts";
+import { Contents, isSmall } from "./contents.ts";
 import { type Cancellable, type Context, NEVER } from "./context.ts";
 import { Copies } from "./copies.ts";
 import { noteExpiring } from "./expiring.ts";
@@ -321,8 +322,13 @@ export class Group implements SummarySource {
   }
 
   /** As `article`, but the attachments of a large one may be left out. @internal */
-  preview(number: number, signal = NEVER): Promise<Article> {
-    return this.#contents.byNumber(number, signal, true);
+  preview({ number, chars }: Pick<Header, "number" | "chars">, signal = NEVER): Promise<Article> {
+    return this.#contents.byNumber(number, signal, !isSmall(chars));
+  }
+
+  /** Has small articles fetched into the cache, without waiting for them. @internal */
+  prefetch(headers: readonly Header[]): void {
+    for (const { number, chars } of headers) if (isSmall(chars)) this.#contents.prefetch(number);
   }
 
   /** Stores a message in a group that can take it, and returns its number. */

@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { GroupInfo } from "../backend.ts";
 import { Ranges } from "../marks/ranges.ts";
@@ -19,6 +19,10 @@ export class ServerCache {
 
   overviewPath(key: string): string {
     return join(this.directory, key, "overview");
+  }
+
+  hasArticle(key: string, number: number): boolean {
+    return existsSync(join(this.directory, key, String(number)));
   }
 
   readArticle(key: string, number: number): Buffer | undefined {

@@ -174,9 +174,12 @@ export class Server {
     this.checking = true;
     this.#context.changed.emit();
     try {
-      await (this.link.method.mail ? this.list({ signal }) : this.findNewGroups(signal));
+      if (this.link.method.mail) await this.list({ signal });
       const groups = this.known().filter((group) => group.level <= level);
-      const results = await Promise.allSettled(groups.map((group) => group.refresh(false, signal)));
+      const checks = Promise.allSettled(groups.map((group) => group.refresh(false, signal)));
+      // In the same round trip.
+      if (!this.link.method.mail) await this.findNewGroups(signal).finally(() => checks);
+      const results = await checks;
       const faults = results.flatMap((result) => (result.status === "rejected" ? [result.reason] : []));
       // One feed that is down says nothing of the others.
       this.error =

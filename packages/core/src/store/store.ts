@@ -11,6 +11,7 @@ export const MAX_READ_IDS = 10_000;
 
 /** Everything that cannot be rebuilt: servers, levels, topics, marks and article numbers. */
 export class Store {
+  readonly directory: string;
   readonly servers: ServerTable;
   readonly topics: TopicTable;
   readonly lessons: LessonTable;
@@ -18,6 +19,7 @@ export class Store {
   #dataVersion: number;
 
   constructor(directory: string) {
+    this.directory = directory;
     this.#database = new Database(join(directory, "state.sqlite"));
     this.servers = new ServerTable(this.#database);
     this.topics = new TopicTable(this.#database);

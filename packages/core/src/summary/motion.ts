@@ -1,6 +1,10 @@
+import type { Header } from "../overview/overview.ts";
 import type { Summary } from "./summary.ts";
 
 export type Direction = 1 | -1;
+
+/** How far ahead unread articles are looked for, to be fetched early. */
+const HORIZON = 2000;
 
 /** The nearest line past `from` that passes `test`, or -1. */
 export function seek(summary: Summary, from: number, step: Direction, test: (index: number) => boolean): number {
@@ -19,4 +23,13 @@ export function bestUnread(summary: Summary): number {
     if ((best < 0 || summary.score(index) > summary.score(best)) && summary.isUnread(index)) best = index;
   }
   return best;
+}
+
+/** What is likely to be read after a line: the next article, and the unread ones after it. */
+export function upcoming(summary: Summary, from: number, count: number): Header[] {
+  const lines: number[] = [];
+  for (let index = from + 1; index < Math.min(summary.length, from + HORIZON) && lines.length < count; index++) {
+    if (index === from + 1 || summary.isUnread(index)) lines.push(index);
+  }
+  return lines.map((index) => summary.header(index));
 }

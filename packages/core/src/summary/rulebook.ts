@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { basename, dirname } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { adaptiveEntries } from "../interop/adaptive.ts";
 import { GLOBAL, type ScoreDirectory, stemOf } from "../interop/score-directory.ts";
 import { addEntries, age, type NewEntry } from "../interop/score-edits.ts";
@@ -103,6 +103,12 @@ export class Rulebook {
   get isStale(): boolean {
     const now = this.#load();
     return now.size !== this.files.size || [...now].some(([path, file]) => this.files.get(path) !== file);
+  }
+
+  /** The directories in which a change may make it stale. */
+  get directories(): string[] {
+    const { path } = this.#shelf.scoreFiles;
+    return [...new Set([path, join(path, GLOBAL), ...[this.homeFile, ...this.files.keys()].map(dirname)])];
   }
 
   /** Other Topi processes are kept out meanwhile. */

@@ -12,6 +12,8 @@ import {
   Summary,
   seekUnread,
   TopiError,
+  upcoming,
+  watchFolder,
 } from "@topi/core";
 import type { Settings } from "../../config/settings.ts";
 import { Buffer } from "../../editor/buffer.ts";
@@ -25,9 +27,7 @@ import { faceOf, summaryLine } from "./line.ts";
 import { TreeBuffer } from "./tree.ts";
 
 /** A load that takes longer shows what it has so far, and goes on behind the keys. */
-const FIRST_SCREEN_MS = 500;
-/** How often score files are looked at for changes. */
-const SCORE_FILES_MS = 1000;
+const FIRST_SCREEN_MS = 150;
 const PROGRESS_MS = 200;
 const TREE_SHARE = 0.15;
 
@@ -60,7 +60,6 @@ export class SummaryBuffer extends Buffer {
   /** The article that the cursor keeps to when lines come and go. Until the summary is shown, it is the first unread. */
   #anchor: number | undefined;
   #isPlaced = false;
-  #rescorings = 0;
   /** The part of the load that is done, while there is one. */
   #progress: number | undefined;
 
@@ -221,7 +220,8 @@ export class SummaryBuffer extends Buffer {
     const number = lines.numbers(index, index + 1).find((each) => visit.isUnread(each)) ?? this.current;
     this.goTo(number);
     try {
-      this.show(await this.group.preview(number, signal));
+      this.show(await this.group.preview(this.summary.header(this.point), signal));
+      this.group.prefetch(upcoming(this.summary, this.point, this.settings.prefetch));
     } catch (error) {
       if (isKind(error, "not-found")) visit.mark("canceled", Ranges.of([number]));
       throw error;
@@ -292,10 +292,6 @@ export class SummaryBuffer extends Buffer {
 
   #open(): void {
     const { reader } = this.session;
-    const timer = setInterval(
-      () => this.#rescorings || !this.summary.rulebook.isStale || this.#rescore(),
-      SCORE_FILES_MS,
-    );
     let { parameters } = this.group.record.state;
     const reconfigure = () => {
       ({ parameters } = this.group.record.state);
@@ -307,7 +303,9 @@ export class SummaryBuffer extends Buffer {
       reader.watcher.hold(this.group),
       reader.changed.on(() => (parameters === this.group.record.state.parameters ? this.#refresh() : reconfigure())),
       reader.reconfigured.on(reconfigure),
-      () => clearInterval(timer),
+      ...this.summary.rulebook.directories.map((path) =>
+        watchFolder(path, () => this.summary.rulebook.isStale && this.#rescore()),
+      ),
     );
     this.#isPlaced = this.length > 0;
     this.arrangeWindows();
@@ -315,10 +313,7 @@ export class SummaryBuffer extends Buffer {
   }
 
   #rescore(): void {
-    this.#rescorings++;
-    this.#editor.background(async (signal) => {
-      this.announce(await this.summary.rescore(signal).finally(() => this.#rescorings--));
-    });
+    this.#editor.background(async (signal) => this.announce(await this.summary.rescore(signal)));
   }
 
   /** Takes in new mail. */
