@@ -1,10 +1,12 @@
+import type { Invitation } from "../calendar/invitation.ts";
 import { lineText } from "../layout/line.ts";
 import { findLinks } from "../layout/links.ts";
+import type { Caller } from "../security/gnupg.ts";
 import { type Field, fieldValue } from "./head.ts";
-import { parseMessage } from "./mime.ts";
 import { renderSection } from "./render.ts";
 import { savePart } from "./save.ts";
 import { type Body, type Part, readBody, type Section } from "./sections.ts";
+import type { Verdict } from "./verdicts.ts";
 
 /** A fetched and decoded article. */
 export class Article {
@@ -14,6 +16,12 @@ export class Article {
   readonly bytes: Uint8Array;
   readonly fields: readonly Field[];
   readonly parts: readonly Part[];
+  /** Whether it has something signed or encrypted for `unseal` to open. */
+  readonly sealed: boolean;
+  /** One for each piece that `unseal` opened, or failed to. */
+  readonly verdicts: readonly Verdict[];
+  /** @internal */
+  readonly invitations: readonly Invitation[];
   /** @internal */
   readonly sections: readonly Section[];
 
@@ -23,8 +31,8 @@ export class Article {
 
   /** @internal */
   static async parse(bytes: Uint8Array, number?: number, partial = false): Promise<Article> {
-    const { fields, root } = await parseMessage(bytes);
-    return new Article(number, bytes, fields, await readBody(root, partial));
+    const { fields, body } = await readBody(bytes, partial);
+    return new Article(number, bytes, fields, body);
   }
 
   private constructor(number: number | undefined, bytes: Uint8Array, fields: Field[], body: Body) {
@@ -33,6 +41,9 @@ export class Article {
     this.fields = fields;
     this.parts = body.parts;
     this.sections = body.sections;
+    this.sealed = body.sealed;
+    this.verdicts = body.verdicts;
+    this.invitations = body.invitations;
     this.partial = body.partial;
     this.#htmlLinks = body.links.all;
   }
@@ -71,6 +82,13 @@ export class Article {
   /** The first field of this name, in any letter case. */
   header(name: string): string | undefined {
     return fieldValue(this.fields, name);
+  }
+
+  /** The same article, verified and decrypted by GnuPG. Its `bytes` stay as they were, and nothing is stored. */
+  async unseal({ ask = async () => undefined, signal }: Partial<Caller> = {}): Promise<Article> {
+    if (!this.sealed) return this;
+    const { fields, body } = await readBody(this.bytes, this.partial, { ask, signal });
+    return new Article(this.number, this.bytes, fields, body);
   }
 
   /** Writes a part into a directory, never over another file, and returns its path. */

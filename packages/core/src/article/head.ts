@@ -1,6 +1,8 @@
 import { decodeField } from "../headers/decode.ts";
 import { FieldCursor } from "../headers/fields.ts";
 import { asBuffer } from "../support/files.ts";
+import { decodeText } from "../text/charset.ts";
+import { type Address, parseAddresses } from "./addresses.ts";
 
 export interface Field {
   readonly name: string;
@@ -10,6 +12,23 @@ export interface Field {
 
 /** The fields of a head, and where its body starts. Raw 8-bit text is read in the body's charset, if it names one. */
 export function readHead(bytes: Uint8Array): { fields: Field[]; bodyStart: number } {
+  const { raw, charset, bodyStart } = splitHead(bytes);
+  return { fields: raw.map(({ name, value }) => ({ name, value: decodeField(value, charset) })), bodyStart };
+}
+
+/** The same fields with their encoded words left alone, for those that must be taken apart first. */
+export function rawFields(bytes: Uint8Array): Field[] {
+  const { raw, charset } = splitHead(bytes);
+  return raw.map(({ name, value }) => ({ name, value: decodeText(value, charset).replace(/\s*[\r\n]\s*/g, " ") }));
+}
+
+/** Those in all the fields of this name. */
+export function addressesIn(bytes: Uint8Array, name: string): Address[] {
+  const fields = rawFields(bytes).filter((field) => field.name.toLowerCase() === name.toLowerCase());
+  return fields.flatMap(({ value }) => parseAddresses(value, true));
+}
+
+function splitHead(bytes: Uint8Array) {
   const buffer = asBuffer(bytes);
   const cursor = new FieldCursor().reset(buffer);
   const raw: { name: string; value: Buffer }[] = [];
@@ -25,8 +44,7 @@ export function readHead(bytes: Uint8Array): { fields: Field[]; bodyStart: numbe
   }
   const type = raw.find(({ name }) => name.toLowerCase() === "content-type")?.value.toString("latin1");
   const charset = /charset\s*=\s*"?([^\s";]+)/i.exec(type ?? "")?.[1];
-  const fields = raw.map(({ name, value }) => ({ name, value: decodeField(value, charset) }));
-  return { fields, bodyStart: bodyStart ?? cursor.position };
+  return { raw, charset, bodyStart: bodyStart ?? cursor.position };
 }
 
 export function fieldValue(fields: readonly Field[], name: string): string | undefined {

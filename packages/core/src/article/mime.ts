@@ -20,10 +20,14 @@ export interface Entity {
   readonly base?: string;
   /** Where the content of a message/external-body is (RFC 2017). */
   readonly url?: string;
+  /** The first part of a multipart/signed, byte for byte. */
+  readonly signed?: Buffer;
   readonly children: readonly Entity[];
 }
 
 const LIMITS = { maxHeadSize: 16 << 20, maxChildNodes: 10_000 };
+/** Each costs a search of the whole message. */
+const MAX_SIGNED = 100;
 
 /** Splits a message. One that cannot be split comes back as plain text, so that it can still be read. */
 async function parseMime(bytes: Uint8Array, fields: readonly Field[], bodyStart: number): Promise<Entity> {
@@ -64,6 +68,7 @@ async function split(bytes: Buffer): Promise<Entity | undefined> {
 
   const children = new Map<unknown, Entity[]>();
   const bases = new Map<unknown, string | undefined>();
+  let signedParts = 0;
   for (const [node, chunks] of bodies) {
     const field = (name: string) => (node.headers ? node.headers.getFirst(name) : "");
     const outer = bases.get(node.parentNode);
@@ -81,10 +86,25 @@ async function split(bytes: Buffer): Promise<Entity | undefined> {
       omitted: Number(field("x-topi-omitted")),
       base: bases.get(node),
       url: resolveLink(unfoldUrl(/;\s*url\s*=\s*("[^"]*")/i.exec(field("content-type"))?.[1] ?? "")),
+      signed: node.multipart === "signed" && signedParts++ < MAX_SIGNED ? firstPart(bytes, node._boundary) : undefined,
       children: own,
     });
   }
   return children.get(false)?.[0];
+}
+
+/** The line break before a boundary belongs to the boundary (RFC 2046 §5.1.1). */
+function firstPart(message: Buffer, boundary: Buffer | false): Buffer | undefined {
+  if (!boundary) return undefined;
+  const delimiter = Buffer.concat([Buffer.from("\n--"), boundary]);
+  const find = (from: number) => {
+    let at = message.indexOf(delimiter, from);
+    while (at >= 0 && message[at + delimiter.length] > 0x20) at = message.indexOf(delimiter, at + 1);
+    return at;
+  };
+  const start = message.indexOf(0x0a, find(0) + 1) + 1;
+  const end = find(start);
+  return end < 0 ? undefined : message.subarray(start, message[end - 1] === 0x0d ? end - 1 : end);
 }
 
 function unfoldUrl(value: string): string {

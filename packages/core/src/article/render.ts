@@ -5,6 +5,7 @@ import { wrap } from "../layout/wrap.ts";
 import { printable } from "../text/printable.ts";
 import type { Field } from "./head.ts";
 import type { Part, Section } from "./sections.ts";
+import { margin, renderVerdicts, type Verdict } from "./verdicts.ts";
 
 const VISIBLE = ["from", "subject", "newsgroups", "followup-to", "to", "cc", "reply-to", "date", "organization"];
 
@@ -16,12 +17,21 @@ export interface RenderOptions {
 
 /** An article as styled lines that are safe to show. */
 export function renderArticle(
-  { fields, sections }: { fields: readonly Field[]; sections: readonly Section[] },
+  {
+    fields,
+    sections,
+    verdicts = [],
+  }: { fields: readonly Field[]; sections: readonly Section[]; verdicts?: readonly Verdict[] },
   { width, headers }: RenderOptions,
 ): Line[] {
-  const all = [{ fields: headers === "none" ? [] : fields }, ...sections];
-  const blocks = all.map((section) => renderSection(section, { width, headers }));
-  return blocks.filter((block) => block.length).flatMap((block, index) => (index ? [[], ...block] : block));
+  const all: Section[] = [{ fields: headers === "none" ? [] : fields }, ...sections];
+  const blocks = all.map((section) => {
+    const left = margin(verdicts, section.under);
+    const lines = renderSection(section, { width: Math.max(1, width - left.length), headers });
+    return left.length ? lines.map((line) => [...left, ...line]) : lines;
+  });
+  const text = blocks.filter((block) => block.length).flatMap((block, index) => (index ? [[], ...block] : block));
+  return [...renderVerdicts(verdicts, sections, width), ...text];
 }
 
 export function renderSection(section: Section, { width, headers }: RenderOptions): Line[] {

@@ -1,10 +1,14 @@
+import type { Invitation } from "../calendar/invitation.ts";
 import type { HtmlDocument } from "../layout/html/document.ts";
 import { declaredCharset, parseHtml } from "../layout/html/parse.ts";
 import { LinkList } from "../layout/links.ts";
+import type { Caller } from "../security/gnupg.ts";
 import { decodeText } from "../text/charset.ts";
 import { unflow } from "./flowed.ts";
-import { type Field, fieldValue, readHead } from "./head.ts";
+import { addressesIn, type Field, fieldValue, readHead } from "./head.ts";
 import { type Entity, parseMessage } from "./mime.ts";
+import { controlSeal, open, type Sealed, sealOf, splitArmor } from "./protection.ts";
+import type { Covered, Verdict } from "./verdicts.ts";
 
 /** A leaf of an article's MIME tree, or a message inside it. */
 export interface Part {
@@ -18,13 +22,16 @@ export interface Part {
 }
 
 /** What is shown of an article, in order. */
-export type Section =
-  | { readonly text: string }
-  | { readonly html: HtmlDocument }
-  /** The URLs of the numbered links. */
-  | { readonly references: readonly string[] }
-  | { readonly fields: readonly Field[] }
-  | { readonly attachment: Part; readonly number: number };
+export type Section = Covered &
+  /** Each line of flowed text is a paragraph. */
+  (
+    | { readonly text: string; readonly flowed?: true }
+    | { readonly html: HtmlDocument }
+    /** The URLs of the numbered links. */
+    | { readonly references: readonly string[] }
+    | { readonly fields: readonly Field[] }
+    | { readonly attachment: Part; readonly number: number }
+  );
 
 export interface Body {
   /** Whether the backend may have left parts out. */
@@ -33,48 +40,124 @@ export interface Body {
   readonly sections: Section[];
   /** Those of its HTML. */
   readonly links: LinkList;
+  readonly invitations: Invitation[];
+  readonly verdicts: Verdict[];
+  /** Whether it has something signed or encrypted that was not opened. */
+  sealed: boolean;
+}
+
+/** Where in an article an entity lies. */
+interface Place {
+  readonly body: Body;
+  readonly shown: boolean;
+  readonly depth: number;
+  /** The nearest message, whose From a signature should be by. */
+  readonly message: Uint8Array;
+  readonly under?: readonly Verdict[];
+  /** Without it, nothing is verified or decrypted. */
+  readonly caller?: Caller;
 }
 
 /** Messages nested deeper than this are attachments. */
 const MAX_DEPTH = 50;
 const MAX_ATTACHED_TEXT = 100_000;
+/** Each takes a run of GnuPG, and a column of the margin. */
+const MAX_VERDICTS = 20;
 const SHOWN_AS_TEXT = /^(?:text\/|message\/(?:delivery-status|disposition-notification)|application\/pgp$)/;
 
-export async function readBody(root: Entity, partial: boolean): Promise<Body> {
-  const body: Body = { partial, parts: [], sections: [], links: new LinkList() };
-  await walk(root, body, true, 0);
-  const references = body.links.numbered;
-  if (references.length) body.sections.push({ references });
-  return body;
+export async function readBody(message: Uint8Array, partial: boolean, caller?: Caller) {
+  const { fields, root } = await parseMessage(message);
+  const links = new LinkList();
+  const body: Body = { partial, parts: [], sections: [], links, invitations: [], verdicts: [], sealed: false };
+  const place = { body, shown: true, depth: 0, message, caller };
+  const control = await unseal(controlSeal(message, fields), place);
+  await walk(root, control?.place ?? place);
+  // The list is Topi's own, so it is covered as far as all the HTML is.
+  const pages = body.sections.filter((section) => "html" in section);
+  const under = pages[0]?.under?.filter((verdict) => pages.every((page) => page.under?.includes(verdict)));
+  if (links.numbered.length) show({ references: links.numbered }, { ...place, under });
+  return { fields, body };
 }
 
-async function walk(entity: Entity, body: Body, shown: boolean, depth: number): Promise<void> {
+async function walk(entity: Entity, place: Place): Promise<void> {
   const { type, filename, content, children } = entity;
+  const { body, shown, depth } = place;
+  const seal = sealOf(entity);
+  const opened = await unseal(seal, place);
+  if (seal && opened) {
+    // Parsed afresh, so that what is shown is the very bytes that were checked.
+    await walk((await parseMessage(opened.content)).root, opened.place);
+    for (const child of seal.rest) await walk(child, place);
+    return;
+  }
+
   if (children.length) {
     const chosen = type === "multipart/alternative" ? chooseAlternative(children) : undefined;
-    for (const child of children) await walk(child, body, shown && (!chosen || child === chosen), depth);
+    // What would not open as a whole is not tried again piece by piece.
+    const inside = seal ? { ...place, caller: undefined } : place;
+    for (const child of children) await walk(child, { ...inside, shown: shown && (!chosen || child === chosen) });
     return;
   }
 
   if (type === "message/external-body" && entity.url) {
     const attachment = externalPart(entity, entity.url);
-    return void body.sections.push({ attachment, number: body.parts.push(attachment) });
+    return show({ attachment, number: body.parts.push(attachment) }, place);
   }
 
   const omitted = body.partial ? entity.omitted : undefined;
   const part = { type, filename, size: omitted ?? content.length, content };
   const number = body.parts.push(part);
-  if (omitted) return void body.sections.push({ attachment: part, number });
+  if (omitted) return show({ attachment: part, number }, place);
+  const isCalendar = /^(?:text\/calendar|application\/ics)$/.test(type) && (await showCalendar(entity, place));
   const isMessage = /^message\/(?:rfc822|news|global)$/.test(type) && depth < MAX_DEPTH;
   // Attached patches and logs are there to be read.
   const isWanted = !entity.isAttachment || (type !== "text/html" && content.length <= MAX_ATTACHED_TEXT);
-  const isText = SHOWN_AS_TEXT.test(type) && isWanted;
-  if (filename || entity.isAttachment || (shown && !isText)) body.sections.push({ attachment: part, number });
+  const isText = SHOWN_AS_TEXT.test(type) && isWanted && !isCalendar;
+  if (filename || entity.isAttachment || (shown && !isText)) show({ attachment: part, number }, place);
   if (isMessage) {
     const { fields, root } = await parseMessage(content);
-    if (shown) body.sections.push({ fields });
-    await walk(root, body, shown, depth + 1);
-  } else if (shown && isText) body.sections.push(await sectionOf(entity, body.links));
+    if (shown) show({ fields }, place);
+    await walk(root, { ...place, depth: depth + 1, message: content });
+  } else if (shown && isText) await showText(entity, place);
+}
+
+function show(section: Section, { body, under }: Place): void {
+  body.sections.push(under ? { ...section, under } : section);
+}
+
+async function showText(entity: Entity, place: Place): Promise<void> {
+  const { type, content } = entity;
+  for (const piece of type === "text/html" ? [{ content, isArmor: false }] : splitArmor(content)) {
+    const opened = await unseal(piece.isArmor ? { protocol: "pgp", content: piece.content } : undefined, place);
+    show(await sectionOf({ ...entity, content: (opened ?? piece).content }, place.body.links), opened?.place ?? place);
+  }
+}
+
+/** Says whether it held an event. Mailers send the same one twice, as an alternative and as a file. */
+async function showCalendar({ content, charset }: Entity, place: Place): Promise<boolean> {
+  const { describeInvitation, readInvitations } = await import("../calendar/invitation.ts");
+  const { invitations } = place.body;
+  const found = readInvitations(decodeText(content, charset));
+  for (const invitation of found) {
+    if (invitations.some(({ key }) => key === invitation.key)) continue;
+    invitations.push(invitation);
+    show({ text: describeInvitation(invitation) }, place);
+  }
+  return found.length > 0;
+}
+
+/** The content of a seal, and the place inside it. Undefined if it stays shut. */
+async function unseal(sealed: Sealed | undefined, place: Place) {
+  const { body, caller, shown, message, under = [] } = place;
+  if (!sealed || !shown) return undefined;
+  if (!caller || body.verdicts.length >= MAX_VERDICTS) {
+    body.sealed = true;
+    return undefined;
+  }
+  const senders = addressesIn(message, "from");
+  const { verdict, content } = await open(sealed, senders.length === 1 ? senders[0].address : "", caller);
+  body.verdicts.push(verdict);
+  return content && { content, place: { ...place, under: verdict.problem ? under : [...under, verdict] } };
 }
 
 /** Plain text if it says anything, or else the sender's favourite among those that can be shown. */
@@ -92,7 +175,7 @@ async function sectionOf({ type, content, charset, flowed, base }: Entity, links
   const label = isHtml && /^(?:us-ascii)?$/i.test(charset ?? "") ? declaredCharset(content) : charset;
   const text = decodeText(content, label).replace(/\r+\n?/g, "\n");
   if (isHtml) return { html: await parseHtml(text, links, base) };
-  return { text: flowed ? unflow(text, flowed.delSp) : text };
+  return flowed ? { text: unflow(text, flowed.delSp), flowed: true } : { text };
 }
 
 /** The body of a message/external-body is the head of what it points at. */
