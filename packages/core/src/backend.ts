@@ -70,6 +70,8 @@ export interface Backend {
     readonly kinds: readonly MarkKind[];
     update(group: string, updates: readonly MarkUpdate[]): Promise<void>;
   };
+  /** Posts an article, which has CRLF line ends. Resolves to the refusal, if there is one. */
+  post?(article: Uint8Array, handover: Handover): Promise<Refusal | undefined>;
   readonly storage?: Storage;
   readonly folders?: Folders;
   /** Who may do what in a group: rights as letters (RFC 4314), by user. Null removes a user's entry. */
@@ -91,6 +93,21 @@ export interface Backend {
    */
   watch?(group: string, changed: () => void, isOpen: boolean): () => void;
   close?(): Promise<void>;
+}
+
+export interface Handover {
+  readonly signal: AbortSignal;
+  /** To be called just before the message itself is sent. If anything is thrown after that, it may have gone. */
+  commit(): void;
+}
+
+/** A server's "no" to a message. */
+export interface Refusal {
+  /** Who said it, and their own words. */
+  readonly reason: string;
+  readonly temporary: boolean;
+  /** If it is for one recipient alone. */
+  readonly recipient?: string;
 }
 
 /** Each call returns only once its change is safe on the disk or the server. */

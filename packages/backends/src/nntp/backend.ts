@@ -1,12 +1,14 @@
 import { type Backend, type Host, TopiError } from "@topi/core";
 import { checkGroup, inGroup, listGroups, newGroups } from "./groups.ts";
 import { HeaderFetcher } from "./headers.ts";
+import { Poster } from "./post.ts";
 import type { Reply } from "./replies.ts";
 import { Session, type SessionOptions } from "./session.ts";
 
 export function openNntp(options: SessionOptions, host: Host): Backend {
   const session = new Session(options, host);
   const fetcher = new HeaderFetcher(session);
+  const poster = new Poster(options, host);
 
   const bytesOf = (which: number | string, reply: Reply) => {
     if (reply.code === 220) return reply.block;
@@ -33,7 +35,12 @@ export function openNntp(options: SessionOptions, host: Host): Backend {
       return { bytes, number: numberIn(group, bytes) };
     },
 
-    close: async () => session.close(),
+    post: (article, handover) => poster.post(article, handover),
+
+    async close() {
+      session.close();
+      poster.close();
+    },
   };
 }
 

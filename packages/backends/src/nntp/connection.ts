@@ -6,6 +6,7 @@ import { describeFault, type Endpoint, label, secure } from "../net/socket.ts";
 import { type Reply, ReplyParser } from "./replies.ts";
 
 const BLOCK_CODES = new Set([100, 101, 215, 220, 221, 222, 224, 225, 230, 231, 282]);
+const UPLOAD_CHUNK = 1 << 16;
 
 interface Pending {
   readonly verb: string;
@@ -53,6 +54,21 @@ export class Connection {
     this.#output.write(`${commands.join("\r\n")}\r\n`);
     this.#last = replies;
     return replies;
+  }
+
+  /** Sends what the server has asked for, dot-stuffed and ended already. */
+  async sendBlock(block: Buffer): Promise<Reply> {
+    if (this.fault) throw this.fault;
+    const reply = this.#expect("POST");
+    this.#last = reply;
+    const write = (start: number) =>
+      this.#output.write(block.subarray(start, start + UPLOAD_CHUNK), (error) => {
+        // A slow upload is no silence.
+        this.#timer?.refresh();
+        if (!error && start + UPLOAD_CHUNK < block.length) write(start + UPLOAD_CHUNK);
+      });
+    write(0);
+    return reply;
   }
 
   /** Resolves when no reply is outstanding, for commands that must not be pipelined. */

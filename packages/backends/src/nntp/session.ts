@@ -45,6 +45,12 @@ export class Session {
     return abortable(this.#connected(), signal);
   }
 
+  /** The connection that gave the last reply. It throws if that has been lost, where `connection` makes another. */
+  async answering(signal: AbortSignal): Promise<Connection> {
+    if (this.#current?.fault) throw this.#current.fault;
+    return this.connection(signal);
+  }
+
   /** Sends commands back to back, so a GROUP holds for those that follow it. All must be safe to repeat. */
   async request(commands: readonly string[], signal: AbortSignal): Promise<Reply[]> {
     const older = this.#current;

@@ -1,0 +1,13 @@
+export { summarizeVerdicts, type Verdict } from "../article/verdicts.ts";
+export type { Handover, Refusal } from "../backend.ts";
+export { quoteFace } from "../layout/plain-text.ts";
+export type { Identity, PostingStyle, Transport, WritingConfig } from "./config.ts";
+export { WRITING_SETTINGS } from "./config.ts";
+export type { Sent } from "./delivery.ts";
+export type { Draft } from "./draft.ts";
+export { boundsOf, splitDraft, valuesOf } from "./draft-text.ts";
+export { drafts, isDraftsGroup } from "./drafts-method.ts";
+export { fillLine, fillParagraph, prefixOf } from "./fill.ts";
+export { listUrls } from "./mailto.ts";
+export type { Outbox } from "./outbox.ts";
+export type { Start } from "./start.ts";
