@@ -1,56 +1,103 @@
 import { clusters, type Line, printable, widthOf } from "@topi/core";
 import { Buffer } from "./buffer.ts";
-import { type Candidate, extend, filterCandidates } from "./completion.ts";
-import type { Mode } from "./mode.ts";
+import { type Candidate, extend, filterCandidates, holds } from "./completion.ts";
+import { kill } from "./editing/kill-ring.ts";
+import { editing, lineCommands } from "./editing/line-commands.ts";
+import { EditableText } from "./editing/text.ts";
+import { command, type Mode } from "./mode.ts";
 
 export interface Question {
   readonly prompt: string;
   readonly initial?: string;
   readonly candidates?: readonly Candidate[];
-  /** The answer may be none of the candidates: it is the text itself if none matches, or on M-RET. */
+  /** Gives the candidates that match a text, where they cannot be listed beforehand. */
+  readonly complete?: (text: string) => readonly Candidate[];
+  /** The answer may be none of the candidates: it is the text itself if none holds it, or on M-RET. */
   readonly free?: boolean;
   readonly secret?: boolean;
+  /** Names the list of earlier answers that M-p brings back. By default each prompt has its own. */
+  readonly history?: string;
 }
+
+const HISTORY_SIZE = 100;
+/** The latest answer first. */
+const histories = new Map<string, string[]>();
 
 /** A line being typed. Its lines, as a buffer, are the candidates that match. */
 export class Minibuffer extends Buffer {
   readonly mode = "minibuffer";
-  readonly question: Question;
-  /** Undefined if the user gave up. */
-  readonly finish: (answer: string | undefined) => void;
-  /** The text on each side of the cursor. */
-  before = "";
-  after = "";
-  matches: Candidate[] = [];
+  readonly content: EditableText;
+  question: Question;
+  readonly #finish: (answer: string | undefined) => void;
+  #found: { text: string; matches: readonly Candidate[]; typed?: Candidate } | undefined;
+  /** What was typed, then the earlier answers. */
+  readonly #versions: string[];
+  #version = 0;
 
   constructor(question: Question, finish: (answer: string | undefined) => void) {
     super();
     this.question = question;
-    this.finish = finish;
-    this.edit(question.initial ?? "", "");
+    this.#finish = finish;
+    this.content = new EditableText(question.initial, { isOneLine: true, isSecret: question.secret });
+    this.#versions = ["", ...(question.secret ? [] : (histories.get(this.#history) ?? []))];
+    this.update();
   }
 
   get text(): string {
-    return this.before + this.after;
+    return this.content.value;
   }
 
   get isFree(): boolean {
     return this.question.free ?? !this.question.candidates;
   }
 
+  get matches(): readonly Candidate[] {
+    this.update();
+    return this.#found?.matches ?? [];
+  }
+
   get length(): number {
     return this.matches.length;
   }
 
-  edit(before: string, after = this.after): void {
-    this.before = before;
-    this.after = after;
-    this.matches = filterCandidates(this.question.candidates ?? [], this.text);
-    this.point = 0;
+  /** Undefined if the user gave up. */
+  finish(answer: string | undefined): void {
+    if (answer && !this.question.secret) {
+      const earlier = histories.get(this.#history) ?? [];
+      histories.set(this.#history, [...new Set([answer, ...earlier])].slice(0, HISTORY_SIZE));
+    }
+    this.#finish(answer);
   }
 
   override insert(text: string): void {
-    this.edit(this.before + text.replace(/[\r\n]+$/, "").replace(/\p{Cc}+/gu, " "));
+    this.content.insert(text, "type");
+  }
+
+  /** Matches once for all the keys that came in a burst. */
+  override update(): void {
+    const { text, question } = this;
+    if (text === this.#found?.text) return;
+    if (question.complete) this.question = { ...question, candidates: question.complete(text) };
+    const { candidates = [] } = this.question;
+    const matches = question.complete ? candidates : filterCandidates(candidates, text);
+    // A new name must not be taken for an old one that merely has its letters.
+    const isLoose = this.isFree && !question.complete && matches.length > 0 && !holds(matches[0], text);
+    const typed = isLoose ? { text, note: "as typed" } : undefined;
+    this.#found = { text, typed, matches: typed ? [typed, ...matches] : matches };
+    this.point = 0;
+  }
+
+  complete(): void {
+    const matches = this.matches.filter((each) => each !== this.#found?.typed);
+    const chosen = this.matches[this.point] === this.#found?.typed ? matches[0] : this.matches[this.point];
+    if (chosen) this.#show(extend(matches, this.text) ?? chosen.text);
+  }
+
+  /** Goes this many answers further back. */
+  recall(steps: number): void {
+    this.#versions[this.#version] = this.text;
+    this.#version = Math.max(0, Math.min(this.#version + steps, this.#versions.length - 1));
+    this.#show(this.#versions[this.#version]);
   }
 
   line(index: number): Line {
@@ -60,95 +107,57 @@ export class Minibuffer extends Buffer {
 
   /** The prompt and the text, less as much of their start as keeps the cursor in sight. */
   modeLine(): Line {
+    const { value, cursor } = this.content;
     const show = (text: string) => (this.question.secret ? "•".repeat(clusters(text).length) : text);
-    const head = [clusters(printable(this.question.prompt)), clusters(show(this.before))];
+    const head = [clusters(printable(this.question.prompt)), clusters(show(value.slice(0, cursor)))];
     let excess = widthOf(head.flat().join("")) - (this.width - 2);
     for (const part of head) while (excess > 0 && part.length) excess -= widthOf(part.shift() ?? "");
     const tail = !this.isFree && this.length === 0 ? "  [no match]" : "";
     return [
       { text: head[0].join(""), face: "prompt" },
       { text: head[1].join("") },
-      { text: show(this.after) },
+      { text: show(value.slice(cursor)) },
       { text: tail, face: "quiet" },
     ];
   }
-}
 
-const last = (text: string) => clusters(text).at(-1) ?? "";
-const first = (text: string) => clusters(text)[0] ?? "";
-const dropLast = (text: string) => text.slice(0, text.length - last(text).length);
+  get #history(): string {
+    return this.question.history ?? this.question.prompt;
+  }
+
+  #show(text: string): void {
+    this.content.replace(0, this.text.length, text);
+  }
+}
 
 export const minibufferMode: Mode<Minibuffer> = {
   name: "minibuffer",
   commands: {
-    "exit-minibuffer": {
-      doc: "Accept the text, or the chosen candidate.",
-      keys: ["RET", "C-j"],
-      run({ buffer }) {
-        if (buffer.length) buffer.finish(buffer.matches[buffer.point].text);
-        else if (buffer.isFree) buffer.finish(buffer.text);
-      },
-    },
-    "exit-minibuffer-as-typed": {
-      doc: "Accept the text itself, where it need not be a candidate.",
-      keys: ["M-RET"],
-      run: ({ buffer }) => buffer.isFree && buffer.finish(buffer.text),
-    },
-    "abort-minibuffer": { doc: "Give up.", keys: ["C-g", "ESC"], run: ({ buffer }) => buffer.finish(undefined) },
-    "minibuffer-complete": {
-      doc: "Complete as far as the candidates agree, or else to the chosen one.",
-      keys: ["TAB"],
-      run({ buffer }) {
-        if (buffer.length) buffer.edit(extend(buffer.matches, buffer.text) ?? buffer.matches[buffer.point].text, "");
-      },
-    },
-    "minibuffer-next-completion": {
-      doc: "Choose the next candidate.",
-      keys: ["<down>", "C-n"],
-      run: ({ buffer }) => buffer.move(1),
-    },
-    "minibuffer-previous-completion": {
-      doc: "Choose the previous candidate.",
-      keys: ["<up>", "C-p"],
-      run: ({ buffer }) => buffer.move(-1),
-    },
-    "backward-char": {
-      doc: "Move back a character.",
-      keys: ["<left>", "C-b"],
-      run: ({ buffer }) => buffer.edit(dropLast(buffer.before), last(buffer.before) + buffer.after),
-    },
-    "forward-char": {
-      doc: "Move forward a character.",
-      keys: ["<right>", "C-f"],
-      run: ({ buffer }) =>
-        buffer.edit(buffer.before + first(buffer.after), buffer.after.slice(first(buffer.after).length)),
-    },
-    "beginning-of-line": {
-      doc: "Move to the start of the text.",
-      keys: ["C-a", "<home>"],
-      run: ({ buffer }) => buffer.edit("", buffer.text),
-    },
-    "end-of-line": {
-      doc: "Move to the end of the text.",
-      keys: ["C-e", "<end>"],
-      run: ({ buffer }) => buffer.edit(buffer.text, ""),
-    },
-    "delete-backward-char": {
-      doc: "Delete the character before the cursor.",
-      keys: ["DEL", "C-h"],
-      run: ({ buffer }) => buffer.edit(dropLast(buffer.before)),
-    },
-    "delete-char": {
-      doc: "Delete the character at the cursor.",
-      keys: ["C-d", "<delete>"],
-      run: ({ buffer }) => buffer.edit(buffer.before, buffer.after.slice(first(buffer.after).length)),
-    },
-    "backward-kill-word": {
-      doc: "Delete the word before the cursor.",
-      keys: ["M-DEL", "C-w"],
-      run: ({ buffer }) => buffer.edit(buffer.before.replace(/[\p{L}\p{M}\p{N}]*[^\p{L}\p{M}\p{N}]*$/u, "")),
-    },
-    "kill-line": { doc: "Delete to the end.", keys: ["C-k"], run: ({ buffer }) => buffer.edit(buffer.before, "") },
-    "backward-kill-line": { doc: "Delete to the start.", keys: ["C-u"], run: ({ buffer }) => buffer.edit("") },
+    "exit-minibuffer": command(["RET", "C-j"], "Accept the text, or the chosen candidate.", ({ buffer }) => {
+      if (buffer.length) buffer.finish(buffer.matches[buffer.point].text);
+      else if (buffer.isFree) buffer.finish(buffer.text);
+    }),
+    "exit-minibuffer-as-typed": command(
+      "M-RET",
+      "Accept the text itself, where it need not be a candidate.",
+      ({ buffer }) => buffer.isFree && buffer.finish(buffer.text),
+    ),
+    "abort-minibuffer": command(["C-g", "ESC"], "Give up.", ({ buffer }) => buffer.finish(undefined)),
+    "minibuffer-complete": command(
+      "TAB",
+      "Complete as far as the candidates agree, or else to the chosen one.",
+      ({ buffer }) => buffer.complete(),
+    ),
+    "minibuffer-next-completion": command(["<down>", "C-n"], "Choose the next candidate.", ({ buffer }) =>
+      buffer.move(1),
+    ),
+    "minibuffer-previous-completion": command(["<up>", "C-p"], "Choose the previous candidate.", ({ buffer }) =>
+      buffer.move(-1),
+    ),
+    "previous-history-element": command("M-p", "Bring back an earlier answer.", ({ buffer }) => buffer.recall(1)),
+    "next-history-element": command("M-n", "Bring back a later answer.", ({ buffer }) => buffer.recall(-1)),
+    ...lineCommands,
+    "delete-backward-char": { ...lineCommands["delete-backward-char"], keys: ["DEL", "C-h"] },
+    "backward-kill-line": editing("C-u", "Kill to the start.", (text) => kill(text, 0)),
   },
 };
