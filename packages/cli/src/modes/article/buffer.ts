@@ -1,14 +1,28 @@
-import { type Article, count, type Line, renderArticle } from "@topi/core";
+import { type Article, count, type Group, type Line, renderArticle, summarizeVerdicts } from "@topi/core";
+import type { Editor } from "../../editor/editor.ts";
 import { TextBuffer } from "../../editor/text-buffer.ts";
 
 export class ArticleBuffer extends TextBuffer {
   readonly mode = "article";
-  readonly article: Article;
+  article: Article;
   #allHeaders = false;
 
   constructor(article: Article) {
     super();
     this.article = article;
+  }
+
+  /** Verifies and decrypts the article behind the keys, if it needs that. */
+  unseal(editor: Editor, group: Group): void {
+    const { sealed, verdicts, partial, number } = this.article;
+    if (!sealed || verdicts.length) return;
+    const ask = async (prompt: string) =>
+      editor.windows.shows(this) ? editor.read({ prompt, secret: true }).catch(() => undefined) : undefined;
+    editor.background(async (signal) => {
+      const whole = partial && number !== undefined ? await group.article(number, { signal }) : this.article;
+      this.article = await whole.unseal({ ask, signal });
+      this.invalidate();
+    });
   }
 
   toggleHeaders(): void {
@@ -20,7 +34,11 @@ export class ArticleBuffer extends TextBuffer {
   modeLine(): Line {
     const { subject, attachments } = this.article;
     const attached = attachments.length ? `  ${count(attachments.length, "attachment")}` : "";
-    return [{ text: subject || "(no subject)", face: "mode-line-name" }, { text: attached }];
+    return [
+      { text: subject || "(no subject)", face: "mode-line-name" },
+      { text: attached },
+      ...summarizeVerdicts(this.article),
+    ];
   }
 
   protected layOut(width: number): Line[] {
