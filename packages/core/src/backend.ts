@@ -70,7 +70,7 @@ export interface Backend {
     readonly kinds: readonly MarkKind[];
     update(group: string, updates: readonly MarkUpdate[]): Promise<void>;
   };
-  /** Posts an article, which has CRLF line ends. Resolves to the refusal, if there is one. */
+  /** For a remote server that is not for mail. The article has CRLF line ends. Resolves to the refusal, if any. */
   post?(article: Uint8Array, handover: Handover): Promise<Refusal | undefined>;
   readonly storage?: Storage;
   readonly folders?: Folders;

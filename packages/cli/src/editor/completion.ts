@@ -14,6 +14,7 @@ const lowered = new WeakMap<readonly Candidate[], string[]>();
  * that hold its words whole, then those that it abbreviates (`clc`, `comp.lang.c`). A capital makes case count.
  */
 export function filterCandidates(candidates: readonly Candidate[], input: string): Candidate[] {
+  if (!input) return [...candidates];
   const blind = input === input.toLowerCase() ? lowerCased(candidates) : undefined;
   const words = input.split(" ").filter(Boolean);
   const ranks = Object.values(RANKS).map((): Candidate[] => []);

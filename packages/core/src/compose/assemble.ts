@@ -71,6 +71,7 @@ export async function assemble(draft: Draft, options: AssemblyOptions): Promise<
   const stamped = withFields(joinLists(fields), { Date: date, "Message-ID": messageId });
   const enclosures = await enclosuresOf(draft, fields);
   const resent = enclosures.find(({ type }) => type === RESENT);
+  if (resent && securityOf(fields).encrypts) throw new TopiError("format", "A resent message cannot be encrypted");
   const isBoth = newsgroups.length > 0 && to.length + cc.length > 0;
   const added = withFields([], {
     ...(newsgroups.length ? newsFields(fields, messageId, options.records) : {}),

@@ -5,6 +5,7 @@ import { remember } from "./address-book.ts";
 import { assemble, type Outgoing } from "./assemble.ts";
 import type { Desk } from "./desk.ts";
 import type { Draft } from "./draft.ts";
+import { RETRY_MS } from "./draft-record.ts";
 import { valuesOf } from "./draft-text.ts";
 import { gatewayAddress, serverFor, transportFor } from "./routes.ts";
 
@@ -15,8 +16,6 @@ export interface Sent {
   /** It was sent, but a copy could not be stored. The draft stays, and sending it again only stores the copy. */
   readonly problem?: string;
 }
-
-const RETRY_MS = 300_000;
 
 /** One try at sending a draft that has been claimed. Each step is recorded as it is done, so none is done twice. */
 export class Delivery {

@@ -36,6 +36,7 @@ export interface DraftRecord {
 }
 
 export const DRAFTS = "drafts";
+export const RETRY_MS = 300_000;
 /** A process ID may have been given to another program. */
 const LONGEST_SEND_MS = 3_600_000;
 
@@ -49,6 +50,15 @@ export function allRecords(records: Records): [string, DraftRecord][] {
   return records.keys(DRAFTS).flatMap((id) => {
     const record = readRecord(records, id);
     return record ? [[id, record]] : [];
+  });
+}
+
+/** Leaves a queued draft alone for a while, without opening it. */
+export function postpone(records: Records, id: string, problem: string): void {
+  records.transaction(() => {
+    const record = readRecord(records, id);
+    if (record?.due !== undefined)
+      records.set(DRAFTS, id, JSON.stringify({ ...record, problem, retry: Date.now() + RETRY_MS }));
   });
 }
 

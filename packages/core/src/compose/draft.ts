@@ -18,7 +18,7 @@ import {
 import { boundsOf, oneLine, splitDraft, valuesOf } from "./draft-text.ts";
 import type { Enclosure } from "./encode-body.ts";
 
-/** Where drafts are kept. @internal */
+/** Where drafts are kept. */
 export interface Shelf {
   readonly records: Records;
   changed(): void;

@@ -3,7 +3,7 @@ import { type Cancellable, type Context, NEVER } from "../groups/context.ts";
 import type { Group } from "../groups/group.ts";
 import { LEVELS } from "../groups/levels.ts";
 import { resolveSettings } from "../settings.ts";
-import { asError, isKind, TopiError } from "../support/errors.ts";
+import { asError, isKind, messageOf, TopiError } from "../support/errors.ts";
 import { knownAddresses, type Surroundings } from "./address-book.ts";
 import { readAttachment } from "./attachments.ts";
 import { begin, receive } from "./begin.ts";
@@ -13,7 +13,7 @@ import { parseDelay } from "./delay.ts";
 import { Delivery, type Sent } from "./delivery.ts";
 import type { Desk, Library } from "./desk.ts";
 import { Draft } from "./draft.ts";
-import { allRecords, type DraftRecord, isBeingSent } from "./draft-record.ts";
+import { allRecords, type DraftRecord, isBeingSent, postpone, readRecord } from "./draft-record.ts";
 import { groupsIn, isNamed, joinDraft, splitDraft } from "./draft-text.ts";
 import { DRAFT_FIELD } from "./drafts-backend.ts";
 import { drafts } from "./drafts-method.ts";
@@ -118,7 +118,11 @@ export class Outbox {
       ? []
       : allRecords(desk.shelf.records).filter(([, each]) => isDue(each))) {
       try {
-        const draft = await Draft.open(desk.shelf, id, { ask, signal });
+        const draft = await Draft.open(desk.shelf, id, { ask, signal }).catch((error) => {
+          // Or its passphrase would be asked for at every round.
+          postpone(desk.shelf.records, id, messageOf(error));
+          throw error;
+        });
         // Another process may have sent it, or called it back, while those before it went.
         const isOurs = desk.shelf.records.transaction(() => {
           if (draft.record.saved !== saved || !isDue(draft.record)) return false;
@@ -127,7 +131,8 @@ export class Outbox {
         });
         if (isOurs) results.push(await new Delivery(desk, draft, signal).run());
       } catch (error) {
-        if (!isKind(error, "not-found")) results.push(asError(error));
+        // One that another process has sent is no failure.
+        if (readRecord(desk.shelf.records, id)) results.push(asError(error));
       }
       signal.throwIfAborted();
     }
