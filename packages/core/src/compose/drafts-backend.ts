@@ -46,10 +46,7 @@ export function openDrafts(host: Host): Backend {
     marks: { kinds: ["read"], update: async () => {} },
     storage: {
       async append(_, bytes) {
-        const [{ Draft }, { adopt }] = await Promise.all([import("./draft.ts"), import("./adopt.ts")]);
-        const draft = new Draft({ records, changed() {} });
-        await adopt(draft, bytes, { obeys: false });
-        draft.save();
+        const draft = await (await import("./outbox.ts")).keepAsDraft(records, bytes);
         return [...numbered()].find(([, id]) => id === draft.id)?.[0] ?? 0;
       },
       async delete(_, articles) {

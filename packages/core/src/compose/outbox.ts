@@ -1,10 +1,12 @@
 import type { Article } from "../article/article.ts";
+import type { Records } from "../backend.ts";
 import { type Cancellable, type Context, NEVER } from "../groups/context.ts";
 import type { Group } from "../groups/group.ts";
 import { LEVELS } from "../groups/levels.ts";
 import { resolveSettings } from "../settings.ts";
 import { asError, isKind, messageOf, TopiError } from "../support/errors.ts";
 import { knownAddresses, type Surroundings } from "./address-book.ts";
+import { adopt } from "./adopt.ts";
 import { readAttachment } from "./attachments.ts";
 import { begin, receive } from "./begin.ts";
 import { warningsFor } from "./checks.ts";
@@ -217,6 +219,15 @@ export class Outbox {
     const settings = resolveSettings(WRITING_SETTINGS, { ...config.settings });
     return { library, context, config, settings, shelf: { records: context.store.records(server.id), changed } };
   }
+}
+
+/** Stores a message that was copied into the group `drafts`. @internal */
+export async function keepAsDraft(records: Records, message: Uint8Array): Promise<Draft> {
+  // The group is checked by whoever is copying.
+  const draft = new Draft({ records, changed() {} });
+  await adopt(draft, message, { obeys: false });
+  draft.save();
+  return draft;
 }
 
 function demandUnsent(record: DraftRecord, again: boolean): void {

@@ -2,8 +2,7 @@ import { kill } from "../../editor/editing/kill-ring.ts";
 import { command, family, type Mode } from "../../editor/mode.ts";
 import type { MessageBuffer } from "./buffer.ts";
 
-const sending = () => import("./sending.ts");
-const editing = () => import("./editing.ts");
+export const actions = () => import("./actions.ts");
 
 /** The key after C-c C-f that goes to each field. */
 const FIELDS = {
@@ -32,17 +31,17 @@ export const messageMode: Mode<MessageBuffer> = {
   },
   commands: {
     "message-send-and-exit": command(["C-c C-c", "C-c C-s"], "Send the message.", async (call) =>
-      (await sending()).send(call),
+      (await actions()).send(call),
     ),
     "message-queue": command("C-c C-q", "Queue the message, to be sent in the background.", async (call) =>
-      (await sending()).queue(call),
+      (await actions()).queue(call),
     ),
     "delay-article": command(
       "C-c C-j",
       "Send the message later: in 3h or 2d, at 17:30, or on 2031-05-01.",
       async (call) => {
         const at = await call.editor.read({ prompt: "Send in or at (3h, 2d, 17:30, 2031-05-01): " });
-        await (await sending()).queue(call, at);
+        await (await actions()).queue(call, at);
       },
     ),
     "save-buffer": command("C-x C-s", "Store the draft now.", ({ editor, buffer }) => {
@@ -61,24 +60,24 @@ export const messageMode: Mode<MessageBuffer> = {
     }),
 
     "message-tab": command("TAB", "Complete an address or a group, or go on to the next field.", async (call) =>
-      (await editing()).complete(call),
+      (await actions()).complete(call),
     ),
     "mml-attach-file": command(["C-c C-a", "C-c RET f"], "Attach a file.", async (call) =>
-      (await editing()).attach(call),
+      (await actions()).attach(call),
     ),
     "message-yank-original": command(
       "C-c C-y",
       "Quote the article that is being answered.",
-      async ({ buffer, signal }) => (await editing()).insertQuote(buffer, buffer.writing.originals ?? [], signal),
+      async ({ buffer, signal }) => (await actions()).insertQuote(buffer, buffer.writing.originals ?? [], signal),
     ),
     "message-newline-and-reformat": command("M-RET", "Break a quoted line, to write in the gap.", async (call) =>
-      (await editing()).splitQuote(call),
+      (await actions()).splitQuote(call),
     ),
     "message-elide-region": command("C-c C-e", "Put [...] in place of the region.", async (call) =>
-      (await editing()).elide(call),
+      (await actions()).elide(call),
     ),
     "message-quote-region": command("M-;", "Put quote marks before the lines of the region.", async (call) =>
-      (await editing()).quoteRegion(call),
+      (await actions()).quoteRegion(call),
     ),
     "message-kill-to-signature": command("C-c C-z", "Kill from the cursor to the signature.", ({ buffer }) => {
       const { content, signatureStart } = buffer;

@@ -6,7 +6,7 @@ import { type Call, type Command, command, family, type Mode } from "../../edito
 import type { GroupBuffer } from "../group/buffer.ts";
 import type { Session } from "../session.ts";
 import type { SummaryBuffer } from "../summary/buffer.ts";
-import { messageMode } from "./mode.ts";
+import { actions, messageMode } from "./mode.ts";
 import { postOffice } from "./post-office.ts";
 
 type Keys = string | readonly string[];
@@ -14,15 +14,15 @@ type Kind = Start["kind"];
 
 /** Opens a `mailto:` URL in a message buffer. `group` chooses the posting style. */
 export async function openMailto(editor: Editor, session: Session, url: string, group?: Group): Promise<void> {
-  await (await import("./open.ts")).compose(editor, session, { kind: "mailto", url, group });
+  await (await actions()).compose(editor, session, { kind: "mailto", url, group });
 }
 
 function lazy(
   keys: Keys,
   doc: string,
-  run: (answering: typeof import("./answering.ts"), call: Call<SummaryBuffer>) => unknown,
+  run: (loaded: Awaited<ReturnType<typeof actions>>, call: Call<SummaryBuffer>) => unknown,
 ): Command<SummaryBuffer> {
-  return command(keys, doc, async (call) => run(await import("./answering.ts"), call));
+  return command(keys, doc, async (call) => run(await actions(), call));
 }
 
 /** Each has a twin that quotes, on the same keys with a capital. */
@@ -162,7 +162,7 @@ const draftMode: Mode<SummaryBuffer> = {
 function begin(keys: Keys, doc: string, kind: Kind): Command<GroupBuffer> {
   return command(keys, doc, async ({ editor, buffer, prefix, signal }) => {
     const group = prefix === undefined ? undefined : buffer.group;
-    await (await import("./open.ts")).compose(editor, buffer.session, { kind, group }, signal);
+    await (await actions()).compose(editor, buffer.session, { kind, group }, signal);
   });
 }
 
