@@ -81,6 +81,14 @@ test("a quote has each article without its signature, and the user's own follows
   expect(bodyOf(draft)).toBe(`${says}>> one\n>\n> two\n\n${says}>${" word".repeat(14)}\n> word end\n\n\n-- \nMe\n`);
 });
 
+test("a group's own setting makes its messages flowed", async () => {
+  const servers = { mail: maildir({ path: writeMaildir("Mail") }) };
+  const { outbox, reader, last } = await writer({ servers, parameters: [{ groups: "INBOX", sendFlowed: true }] });
+  const group = await reader.group("mail:INBOX");
+  await outbox.send(await outbox.compose({ kind: "mail", group, fields: { To: "a@example.org" } }));
+  expect((await last()).header("content-type")).toContain("format=flowed");
+});
+
 test("References keeps the first and the latest, within 998 characters", async () => {
   const { outbox, last } = await writer();
   const ids = Array.from({ length: 90 }, (_, i) => `<${i}.ancestor@example.org>`);

@@ -48,10 +48,8 @@ export async function begin(desk: Desk, start: Start, caller: Caller): Promise<D
 
   const { mark } = sketch;
   const numbers = articles.flatMap(({ number }) => number ?? []);
-  const draft = new Draft(
-    desk.shelf,
-    group && mark ? numbers.map((number) => ({ group: group.name, number, mark })) : [],
-  );
+  const origins = group && mark ? numbers.map((number) => ({ group: group.name, number, mark })) : [];
+  const draft = new Draft(desk.shelf, { origins, isFlowed: desk.settings.sendFlowed });
   for (const { label, ...each } of sketch.enclosures ?? [])
     fields.push({ name: "Enclose", value: draft.enclose(each, label) });
   const text = (sketch.body ?? "") + (start.body ?? "");

@@ -59,9 +59,9 @@ export class Delivery {
 
   async #assemble(): Promise<Outgoing> {
     const { context, shelf, settings } = this.#desk;
-    const { messageId, date, done } = this.#draft.record;
+    const { messageId, date, done, isFlowed = settings.sendFlowed } = this.#draft.record;
     const outgoing = await assemble(this.#draft, {
-      ...{ ask: context.ask, signal: this.#signal, records: shelf.records, isFlowed: settings.sendFlowed, messageId },
+      ...{ ask: context.ask, signal: this.#signal, records: shelf.records, isFlowed, messageId },
       // Servers refuse an old date, so only what may be a second copy keeps it.
       date: done.length || this.#wasUnanswered ? date : undefined,
     });

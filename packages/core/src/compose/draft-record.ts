@@ -17,6 +17,8 @@ export interface DraftRecord {
   /** Their contents are records of their own, so that typing does not write them again. */
   readonly enclosures: readonly { readonly name: string; readonly type: string }[];
   readonly origins: readonly Origin[];
+  /** As set where it was begun. */
+  readonly isFlowed?: boolean;
   /** The key to the body and the enclosures, encrypted to the user, and the body. Both are in base64. */
   readonly concealed?: { readonly protocol: Protocol; readonly key: string; readonly body: string };
   /** It is queued, and goes no sooner than this. */

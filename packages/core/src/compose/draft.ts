@@ -11,7 +11,6 @@ import {
   describeRecord,
   enclosureScope,
   isBeingSent,
-  type Origin,
   readRecord,
   removeRecord,
 } from "./draft-record.ts";
@@ -35,9 +34,9 @@ export class Draft {
   #secret: { readonly key: Buffer; readonly protocol: Protocol; readonly wrapped: string } | undefined;
 
   /** @internal */
-  constructor(shelf: Shelf, origins: readonly Origin[] = [], id = randomBytes(8).toString("hex")) {
+  constructor(shelf: Shelf, start: Partial<DraftRecord> = {}, id = randomBytes(8).toString("hex")) {
     this.#shelf = shelf;
-    this.#record = { ...this.#record, origins };
+    this.#record = { ...this.#record, ...start };
     this.id = id;
   }
 
@@ -45,7 +44,7 @@ export class Draft {
   static async open(shelf: Shelf, id: string, caller: Caller): Promise<Draft> {
     const record = readRecord(shelf.records, id);
     if (!record) throw gone();
-    const draft = new Draft(shelf, [], id);
+    const draft = new Draft(shelf, {}, id);
     const { concealed } = record;
     draft.#record = record;
     draft.text = record.text;

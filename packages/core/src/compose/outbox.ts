@@ -3,7 +3,7 @@ import type { Records } from "../backend.ts";
 import { type Cancellable, type Context, NEVER } from "../groups/context.ts";
 import type { Group } from "../groups/group.ts";
 import { LEVELS } from "../groups/levels.ts";
-import { resolveSettings } from "../settings.ts";
+import { overrideSettings, resolveSettings } from "../settings.ts";
 import { asError, isKind, messageOf, TopiError } from "../support/errors.ts";
 import { knownAddresses, type Surroundings } from "./address-book.ts";
 import { adopt } from "./adopt.ts";
@@ -41,7 +41,9 @@ export class Outbox {
 
   /** Begins a message. It is stored once it is saved, queued or sent. */
   compose(start: Start, { signal }: Cancellable = {}): Promise<Draft> {
-    return begin(this.#desk, start, { ask: this.#context.ask, signal });
+    const desk = this.#desk;
+    const settings = overrideSettings(WRITING_SETTINGS, desk.settings, start.group?.parameters ?? {});
+    return begin({ ...desk, settings }, start, { ask: this.#context.ask, signal });
   }
 
   /** Takes a message that was written elsewhere: its fields, a blank line and its text. */

@@ -46,7 +46,7 @@ export async function post(call: SummaryCall, kind: Start["kind"]): Promise<void
 
 /** A bare C-u forwards the other way, inline or attached. */
 export function forward(call: SummaryCall, kind: Start["kind"]): Promise<void> {
-  const inline = call.buffer.session.settings.forwardInline !== Boolean(call.isBare);
+  const inline = call.buffer.settings.forwardInline !== Boolean(call.isBare);
   return answer(call.isBare ? { ...call, prefix: undefined } : call, { kind, inline }, true);
 }
 

@@ -10,9 +10,11 @@ import {
   splitDraft,
   valuesOf,
 } from "@topi/core";
+import type { Settings } from "../../config/settings.ts";
+import type { Buffer } from "../../editor/buffer.ts";
 import { EditBuffer } from "../../editor/editing/buffer.ts";
 import type { Editor } from "../../editor/editor.ts";
-import type { Session } from "../session.ts";
+import { type Session, settingsOf } from "../session.ts";
 
 /** What a message is written with, and about. */
 export interface Writing {
@@ -35,7 +37,8 @@ export class MessageBuffer extends EditBuffer {
   #saved: string;
   #isStored: boolean;
   #isFinished = false;
-  readonly #restoreWindows: () => void;
+  /** The buffer that it was begun from, or of an article its summary. */
+  readonly #origin: Buffer;
   readonly #stopListening: () => void;
 
   constructor(writing: Writing, draft: Draft, isStored: boolean) {
@@ -43,12 +46,19 @@ export class MessageBuffer extends EditBuffer {
     this.draft = draft;
     this.writing = writing;
     this.session = writing.session;
-    this.fillColumn = writing.session.settings.fillColumn;
+    this.fillColumn = this.settings.fillColumn;
     this.#saved = draft.text;
     this.#isStored = isStored;
-    this.#restoreWindows = writing.editor.windows.save();
+    const { selected } = writing.editor.windows;
+    this.#origin = selected.fallback ?? selected;
     this.#stopListening = writing.editor.quitting.on(() => this.close());
     this.#placeCursor();
+  }
+
+  /** Those of the group that it is written from. */
+  get settings(): Settings {
+    const { session, group } = this.writing;
+    return group ? settingsOf(session, group) : session.settings;
   }
 
   /** Whether the user has put anything into it. */
@@ -111,7 +121,7 @@ export class MessageBuffer extends EditBuffer {
     const { windows } = this.writing.editor;
     const wasShown = windows.shows(this);
     windows.kill(this);
-    if (wasShown) this.#restoreWindows();
+    if (wasShown && windows.buffers.includes(this.#origin)) windows.visit(this.#origin);
   }
 
   override close(): void {
@@ -145,7 +155,7 @@ export class MessageBuffer extends EditBuffer {
   }
 
   protected override get fillsAsTyped(): boolean {
-    const { autoFill, sendFlowed } = this.session.settings;
+    const { autoFill, sendFlowed } = this.settings;
     return autoFill && !sendFlowed;
   }
 

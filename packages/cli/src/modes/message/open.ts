@@ -29,7 +29,7 @@ export async function resume(writing: Writing, draft: Draft): Promise<void> {
 }
 
 async function show(buffer: MessageBuffer, beside?: Buffer): Promise<void> {
-  const { editor, session } = buffer.writing;
+  const { editor } = buffer.writing;
   if (beside) {
     editor.windows.set({
       direction: "auto",
@@ -41,5 +41,5 @@ async function show(buffer: MessageBuffer, beside?: Buffer): Promise<void> {
     });
   }
   editor.windows.visit(buffer);
-  if (session.settings.externalEditor) await editor.execute("edit-externally");
+  if (buffer.settings.externalEditor) await editor.execute("edit-externally");
 }

@@ -17,7 +17,7 @@ export async function approve(editor: Editor, outbox: Outbox, draft: Draft, sign
 
 export async function send({ editor, buffer, signal }: Call<MessageBuffer>): Promise<void> {
   const { draft, writing } = buffer;
-  const seconds = writing.session.settings.undoSendSeconds;
+  const seconds = buffer.settings.undoSendSeconds;
   buffer.save();
   const again = await approve(editor, writing.outbox, draft, signal);
   if (seconds > 0) return hold(buffer, seconds, again);
