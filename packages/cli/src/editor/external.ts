@@ -19,7 +19,7 @@ export async function editExternally(editor: Editor, path: string): Promise<void
 }
 
 /** Has text edited in a private file of this name. `changed` hears of each version that is saved, even if the editor then fails. */
-export async function editText(
+export async function editTextExternally(
   editor: Editor,
   text: string,
   name: string,

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { decodeTextFile, fileError } from "@topi/core";
-import { editText } from "../external.ts";
+import { editTextExternally } from "../external.ts";
 import { type Command, command, type Mode } from "../mode.ts";
 import type { EditBuffer } from "./buffer.ts";
 import { readFileName } from "./file-name.ts";
@@ -55,7 +55,7 @@ export const editMode: Mode<EditBuffer> = {
       }
     }),
     "edit-externally": command("C-x C-e", "Edit the text in $VISUAL or $EDITOR.", ({ editor, buffer }) =>
-      editText(editor, buffer.content.value, buffer.fileName, (text) => {
+      editTextExternally(editor, buffer.content.value, buffer.fileName, (text) => {
         buffer.content.revise(text);
         buffer.update();
       }),
