@@ -6,5 +6,7 @@ export { isPassword, type Password } from "./net/credentials.ts";
 export { type NntpOptions, nntp, parseNntpUrl } from "./nntp/method.ts";
 export { type RssOptions, rss } from "./rss/method.ts";
 export { exportOpml, readOpml } from "./rss/opml.ts";
+export { sendmail } from "./sendmail/transport.ts";
+export * from "./smtp/transport.ts";
 export { discoverServers, resolveSource } from "./sources.ts";
 export { type VirtualOptions, virtual } from "./virtual/method.ts";

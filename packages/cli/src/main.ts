@@ -14,11 +14,25 @@ import { init } from "./verbs/init.ts";
 import { keys } from "./verbs/keys.ts";
 import { mark } from "./verbs/mark.ts";
 import { complain, Output } from "./verbs/output.ts";
+import { send } from "./verbs/send.ts";
 import { show } from "./verbs/show.ts";
 import { summary } from "./verbs/summary.ts";
 import { usage } from "./verbs/usage.ts";
 
-const VERBS = { groups, summary, show, mark, explain, add, import: importVerb, export: exportVerb, init, doctor, keys };
+const VERBS = {
+  groups,
+  summary,
+  show,
+  mark,
+  explain,
+  send,
+  add,
+  import: importVerb,
+  export: exportVerb,
+  init,
+  doctor,
+  keys,
+};
 
 /** Runs the `topi` command, and ends the process. */
 export async function main(args: string[]): Promise<void> {

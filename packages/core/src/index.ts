@@ -20,6 +20,7 @@ export type {
   SelectMethod,
   Storage,
 } from "./backend.ts";
+export * from "./compose/index.ts";
 export { compileFormat, type Specs } from "./display/line-format.ts";
 export { restyle } from "./display/restyle.ts";
 export { GROUP_SORTS } from "./groups/arranging.ts";

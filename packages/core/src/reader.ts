@@ -2,6 +2,8 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Article } from "./article/article.ts";
 import type { Host, SelectMethod } from "./backend.ts";
+import type { WritingConfig } from "./compose/config.ts";
+import type { Outbox } from "./compose/outbox.ts";
 import { reorder } from "./groups/arranging.ts";
 import { changeServer } from "./groups/carrying.ts";
 import type { Arrival, Cancellable, Context } from "./groups/context.ts";
@@ -27,12 +29,11 @@ import { asBuffer, expandPath, replaceFile } from "./support/files.ts";
 import { keyName } from "./support/key-hash.ts";
 import { watchFolder } from "./support/watch.ts";
 
-export interface ReaderConfig {
+export interface ReaderConfig extends WritingConfig {
   readonly servers?: Readonly<Record<string, SelectMethod>>;
   readonly scoring?: readonly (Rule | Policy)[];
   /** Where the config has one of those. */
   readonly sourceOf?: (index: number) => string;
-  readonly identity?: { readonly address?: string };
   readonly settings?: Partial<ReaderSettings>;
   readonly parameters?: readonly GroupParameters[];
 }
@@ -77,6 +78,7 @@ export class Reader {
   readonly #context: Context;
   readonly #servers: Servers;
   readonly #formats: Formats;
+  #config: ReaderConfig = {};
   #mayWriteNewsrcs = true;
   #isClosed = false;
   #stopWatching: (() => void) | undefined;
@@ -159,6 +161,11 @@ export class Reader {
     const path = join(this.#context.cacheDirectory, "documents", keyName(asBuffer(bytes).toString("latin1")), name);
     if (!existsSync(path)) replaceFile(path, [bytes]);
     return this.group(`document:${path}`, { signal });
+  }
+
+  /** For writing and sending. */
+  async outbox(): Promise<Outbox> {
+    return new (await import("./compose/outbox.ts")).Outbox(this, this.#context, () => this.#config);
   }
 
   /** The server that a name, path or URL lies in, and the group if it points at just one. @internal */
@@ -268,15 +275,10 @@ export class Reader {
   }
 
   /** @internal */
-  configure({
-    servers = {},
-    scoring = [],
-    sourceOf = (index) => `scoring[${index}]`,
-    identity,
-    settings,
-    parameters = [],
-  }: ReaderConfig): void {
-    this.#context.parameters = parameters;
+  configure(config: ReaderConfig): void {
+    const { servers = {}, scoring = [], sourceOf = (index) => `scoring[${index}]`, identity, settings } = config;
+    this.#config = config;
+    this.#context.parameters = config.parameters ?? [];
     this.#context.settings = resolveSettings(READER_SETTINGS, settings);
     this.#context.scoring = { entries: scoring, sourceOf, me: identity?.address };
     this.#servers.configure(servers);

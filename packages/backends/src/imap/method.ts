@@ -24,7 +24,8 @@ const RENEWING = options({
   refreshToken: PASSWORD,
   scope: v.optional(v.string()),
 });
-const OAUTH = v.lazy((value) =>
+/** @internal */
+export const OAUTH = v.lazy((value) =>
   value instanceof Object && "token" in value ? options({ token: PASSWORD }) : RENEWING,
 );
 

@@ -1,4 +1,3 @@
-import { isPassword, type Password } from "@topi/backends";
 import {
   type GroupParameters,
   options,
@@ -12,18 +11,11 @@ import {
 import * as v from "valibot";
 import type { Additions, Extension } from "./extension.ts";
 import { SETTINGS, type Settings } from "./settings.ts";
+import { WRITING_ENTRIES, type WritingOptions } from "./writing.ts";
 
-export interface Config extends Additions {
-  readonly identity?: { readonly name?: string; readonly address?: string };
+export interface Config extends Additions, WritingOptions {
   /** By the names that prefix their groups. Without this, Topi looks in the usual places. */
   readonly servers?: Readonly<Record<string, SelectMethod>>;
-  readonly smtp?: {
-    readonly host: string;
-    readonly port?: number;
-    readonly tls?: "implicit" | "starttls" | "none";
-    readonly user?: string;
-    readonly password?: Password;
-  };
   readonly scoring?: readonly (Rule | Policy)[];
   readonly settings?: Partial<Settings>;
   /** Parameters and settings for some groups. Later entries win, and those set in the reader win over all. */
@@ -94,21 +86,12 @@ const ADDITIONS = {
 };
 
 const SCHEMA = options({
-  identity: v.optional(options({ name: v.optional(v.string()), address: v.optional(v.string()) })),
+  ...WRITING_ENTRIES,
   servers: v.optional(
     v.record(
       v.pipe(v.string(), v.regex(/^[^:/]+$/, 'cannot be a server\'s name: it has a ":" or a "/"')),
       v.custom(isMethod, "must be a select method, such as nntp({ … }) or maildir({ … })"),
     ),
-  ),
-  smtp: v.optional(
-    options({
-      host: v.string(),
-      port: v.optional(v.number()),
-      tls: v.optional(v.picklist(["implicit", "starttls", "none"])),
-      user: v.optional(v.string()),
-      password: v.optional(v.custom(isPassword, "must be a string, a function or { command: [ … ] }")),
-    }),
   ),
   scoring: v.optional(v.unknown()),
   settings: v.optional(optionals(Object.keys(SETTINGS), v.unknown())),

@@ -1,8 +1,9 @@
 import { discoverServers, help, readOpml, resolveSource, virtual } from "@topi/backends";
-import { asError, Reader, type ReaderConfig, type ReaderOptions } from "@topi/core";
+import { asError, drafts, Reader, type ReaderConfig, type ReaderOptions } from "@topi/core";
 import { type Config, validateConfig } from "./config.ts";
 import { ConfigFile } from "./config-file.ts";
 import { defaultPaths } from "./paths.ts";
+import { transportsOf } from "./writing.ts";
 
 export interface OpenOptions extends Partial<ReaderOptions> {
   /** A config, or the path of one. By default it is the user's own. */
@@ -40,5 +41,10 @@ export function complete(config: Config, file: ConfigFile | undefined, warn: (pr
   const servers = config.servers ?? discoverServers((problem) => warn(asError(problem)));
   const hasVirtual = "virtual" in servers || Object.values(servers).some(({ address }) => address === "virtual:");
   const builtIn = { help: servers.help ?? help, ...(!hasVirtual && { virtual: virtual({ groups: {} }) }) };
-  return { ...config, servers: { ...servers, ...builtIn }, sourceOf: file?.sourceOf.bind(file) };
+  return {
+    ...config,
+    ...transportsOf(config),
+    servers: { ...servers, ...builtIn, [servers.drafts ? "unsent" : "drafts"]: drafts },
+    sourceOf: file?.sourceOf.bind(file),
+  };
 }

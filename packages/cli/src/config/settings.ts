@@ -7,6 +7,7 @@ import {
   setting,
   type Topic,
   type ValuesOf,
+  WRITING_SETTINGS,
 } from "@topi/core";
 
 const THEMES = ["auto", "dark", "light", "ansi", "mono"] as const;
@@ -19,6 +20,7 @@ const lineFormat = <T>(of: string) =>
 
 export const SETTINGS = {
   ...READER_SETTINGS,
+  ...WRITING_SETTINGS,
   theme: setting<(typeof THEMES)[number]>({
     default: "auto",
     choices: THEMES,

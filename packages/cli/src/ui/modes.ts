@@ -12,6 +12,7 @@ import { browseMode } from "../modes/browse/mode.ts";
 import { FORMATTERS } from "../modes/formats.ts";
 import { groupMode } from "../modes/group/mode.ts";
 import { topicMode } from "../modes/group/topics.ts";
+import { WRITING_MODES } from "../modes/message/modes.ts";
 import { serverMode } from "../modes/server/mode.ts";
 import type { Session } from "../modes/session.ts";
 import { summaryMode } from "../modes/summary/mode.ts";
@@ -31,6 +32,7 @@ const MODES: Mode[] = [
   helpMode,
   minibufferMode,
   globalMode,
+  ...WRITING_MODES,
 ];
 
 /** What commands need of a running Topi. Without one, keymaps can be listed and checked, and no more. */

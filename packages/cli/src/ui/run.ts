@@ -8,6 +8,7 @@ import { Editor } from "../editor/editor.ts";
 import { Keymaps } from "../editor/keymaps.ts";
 import { GroupBuffer } from "../modes/group/buffer.ts";
 import { visit } from "../modes/group/entering.ts";
+import { PostOffice } from "../modes/message/post-office.ts";
 import { type Session, settingsOf } from "../modes/session.ts";
 import { chooseTheme } from "../modes/themes.ts";
 import { type Display, Terminal } from "../terminal/terminal.ts";
@@ -130,6 +131,7 @@ export async function runOn(
   });
   editor.commanding.on(() => reader.history.begin());
 
+  const office = new PostOffice(editor, reader);
   let failure: unknown;
   try {
     if (source !== undefined) reader.locate(source);
@@ -158,7 +160,7 @@ export async function runOn(
     extensions.stop();
     terminal.close();
     live.stop();
-    await reader.close();
+    await office.close().finally(() => reader.close());
   }
   if (failure) throw failure;
 }

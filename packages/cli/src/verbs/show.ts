@@ -1,4 +1,5 @@
 import { decodeText, expandPath, lineText, renderArticle, TopiError } from "@topi/core";
+import { askOnTerminal } from "../terminal/prompt.ts";
 import { numberFlag } from "./arguments.ts";
 import { JSON_FLAG, type Verb } from "./verb.ts";
 
@@ -19,7 +20,8 @@ export const show: Verb = {
       throw new TopiError("usage", `"${which}" is neither a number nor a <Message-ID>`);
     const group = await (await reader()).group(source);
     await group.check();
-    const article = await group.article(/^\d+$/.test(which) ? Number(which) : which);
+    const sealed = await group.article(/^\d+$/.test(which) ? Number(which) : which);
+    const article = flags.raw ? sealed : await sealed.unseal({ ask: askOnTerminal });
     const render = (headers: "usual" | "none") => renderArticle(article, { width, headers }).map(lineText);
 
     if (typeof flags.save === "string") {
@@ -42,6 +44,7 @@ export const show: Verb = {
           .join(""),
         links,
         parts,
+        verdicts: article.verdicts,
       });
     } else for (const line of render("usual")) await out.line(line);
   },

@@ -5,6 +5,7 @@ import {
   count,
   type Direction,
   type Group,
+  isDraftsGroup,
   isKind,
   type Line,
   Ranges,
@@ -103,6 +104,7 @@ export class SummaryBuffer extends Buffer {
     this.#editor = editor;
     this.origin = origin;
     this.group = group;
+    if (isDraftsGroup(group)) this.minorModes.add("draft");
     this.summary = summary;
     this.settings = this.configure();
     if (this.settings.pick) this.minorModes.add("pick");
@@ -235,6 +237,7 @@ export class SummaryBuffer extends Buffer {
     const wasSelected = windows.selected === old;
     this.article = new ArticleBuffer(article);
     this.article.fallback = this;
+    this.article.unseal(this.#editor, this.group);
     if (old && windows.shows(old) && windows.shows(this)) windows.replace(old, this.article);
     else this.arrangeWindows();
     if (old) windows.kill(old);
