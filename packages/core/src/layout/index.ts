@@ -1,6 +1,11 @@
+export { type GeminiBlocks, gemtextToHtml } from "./gemtext.ts";
+export { gopherMenuToHtml, readGopherMenu } from "./gopher-menu.ts";
 export type { HtmlDocument } from "./html/document.ts";
+export { escapeHtml, linkHtml, preformattedHtml } from "./html/escape.ts";
+export { type Control, type Form, isButton } from "./html/forms.ts";
 export { layoutHtml } from "./html/layout.ts";
-export { declaredCharset, parseHtml } from "./html/parse.ts";
-export { type Line, lineText, type Span } from "./line.ts";
+export type { PageElement } from "./html/page-element.ts";
+export { declaredCharset, parseElements, parseHtml, parsePage, readableArticle } from "./html/parse.ts";
+export { type Line, lineText, type Picture, type Span } from "./line.ts";
 export { LinkList, resolveLink } from "./links.ts";
 export { wrap } from "./wrap.ts";

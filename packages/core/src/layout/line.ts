@@ -1,9 +1,29 @@
+import type { Control } from "./html/forms.ts";
+
 /** A run of printable text. `face` names its look, which the terminal's theme decides. */
 export interface Span {
   readonly text: string;
   readonly face?: string;
   /** The URL that it stands for. */
   readonly link?: string;
+  /** The URL of the image that it is the label of. */
+  readonly source?: string;
+  /** The fragments, as in `#name`, that lead here. */
+  readonly anchors?: readonly string[];
+  readonly control?: Control;
+  /** One row of a picture, which a terminal that can draws over the text. */
+  readonly image?: { readonly picture: Picture; readonly row: number };
+}
+
+/** An image, and the cells that it is to cover. */
+export interface Picture {
+  readonly bytes: Uint8Array;
+  readonly format: "png" | "jpeg" | "gif";
+  /** In pixels. */
+  readonly width: number;
+  readonly height: number;
+  readonly columns: number;
+  readonly rows: number;
 }
 
 export type Line = readonly Span[];

@@ -1,3 +1,4 @@
+import { splitLines } from "../text/lines.ts";
 import { printable } from "../text/printable.ts";
 import { widthOf } from "../text/width.ts";
 import type { Line } from "./line.ts";
@@ -11,7 +12,7 @@ const MAX_SIGNATURE_LINES = 20;
 
 /** Lays out the text of a message: quotes by depth, the signature, links, and wrapping that keeps quote marks. */
 export function layoutText(text: string, width: number): Line[] {
-  const lines = text.split("\n");
+  const lines = splitLines(text);
   while (lines.at(-1)?.trim() === "") lines.pop();
   const separator = lines.findLastIndex((line) => line === "-- " || line === "--");
   const signature = separator >= 0 && lines.length - separator <= MAX_SIGNATURE_LINES ? separator : Infinity;

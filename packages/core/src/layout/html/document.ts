@@ -1,9 +1,17 @@
 import type { Line } from "../line.ts";
+import type { Control } from "./forms.ts";
 
 /** HTML as it is to be read, at no width yet. All its text is printable. */
 export interface HtmlDocument {
   readonly title: string;
   readonly blocks: readonly Block[];
+  /** The URLs of a frameset's frames. */
+  readonly frames?: readonly string[];
+  /** Where `<meta http-equiv=refresh>` sends the reader at once. */
+  readonly redirect?: string;
+  /** The URLs that `rel` names, such as "next" and "prev". */
+  readonly related?: ReadonlyMap<string, string>;
+  readonly controls?: readonly Control[];
 }
 
 export type Block =

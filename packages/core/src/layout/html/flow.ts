@@ -1,3 +1,4 @@
+import { splitLines, UNICODE_BREAK } from "../../text/lines.ts";
 import { printable } from "../../text/printable.ts";
 import type { Line, Span } from "../line.ts";
 import { expandTabs } from "../plain-text.ts";
@@ -18,6 +19,20 @@ export class Flow {
 
   /** `split` may give parts of the text other looks. */
   write(raw: string, look: Look, split?: (text: string) => Line): void {
+    raw.split(UNICODE_BREAK).forEach((row, index) => {
+      if (index) this.breakLine();
+      this.#writeRow(row, look, split);
+    });
+  }
+
+  /** Adds a span as it is, after any space that is owed. */
+  put(span: Span): void {
+    if (this.#space && this.#line.length) this.#line.push({ text: " " });
+    this.#space = undefined;
+    this.#line.push(span);
+  }
+
+  #writeRow(raw: string, look: Look, split?: (text: string) => Line): void {
     const collapsed = raw
       .replaceAll("\u034f", "\u200b")
       .replace(PADDING, (run) => (/\S/.test(run) && /\s/.test(run) ? " " : run))
@@ -31,15 +46,13 @@ export class Flow {
   }
 
   writePreformatted(raw: string, look: Look, split?: (text: string) => Line): void {
-    raw.split("\n").forEach((row, index) => {
+    splitLines(raw).forEach((row, index) => {
       this.#preformatted = true;
       if (index) this.breakLine();
       const text = printable(expandTabs(row)).replaceAll("\u00a0", " ");
       if (!text) return;
-      if (this.#space && this.#line.length) this.#line.push({ text: " " });
-      this.#space = undefined;
       this.#preformatted = true;
-      for (const span of split?.(text) ?? [{ ...look, text }]) this.#line.push(span);
+      for (const span of split?.(text) ?? [{ ...look, text }]) this.put(span);
     });
   }
 

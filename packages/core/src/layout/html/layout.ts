@@ -4,6 +4,7 @@ import { quoteFace } from "../plain-text.ts";
 import { wrap } from "../wrap.ts";
 import { asRecords, layoutColumns } from "./columns.ts";
 import type { Block, HtmlDocument } from "./document.ts";
+import { controlText, isButton } from "./forms.ts";
 
 /** Indentation stops here, or sooner if it would leave too little room. */
 const MAX_INDENT = 60;
@@ -48,7 +49,7 @@ class Page {
         this.#put([{ text: "─".repeat(room === Infinity ? ENDLESS_RULE : room), face: "quiet" }]);
       else if (block.kind === "text") {
         const hanging = block.preformatted ? { text: /^ */.exec(lineText(block.line))?.[0] ?? "" } : undefined;
-        for (const line of wrap(block.line, room, hanging)) this.#put(line);
+        for (const line of wrap(withEntries(block.line), room, hanging)) this.#put(line);
       } else if (block.kind === "quote") {
         this.#indented({ rest: { text: "> ", face: quoteFace(++this.#quoteDepth) } }, block.blocks);
         this.#quoteDepth--;
@@ -99,6 +100,14 @@ class Page {
     const last = spans.findLastIndex(({ text }) => text.trim());
     return last < 0 ? [] : [...spans.slice(0, last), { ...spans[last], text: spans[last].text.trimEnd() }];
   }
+}
+
+/** A form shows what has been entered since the page was read. */
+function withEntries(line: Line): Line {
+  if (!line.some(({ control }) => control)) return line;
+  return line.map((span) =>
+    span.control && !isButton(span.control) ? { ...span, text: controlText(span.control) } : span,
+  );
 }
 
 /** With no room to indent, an item's number runs in with its text. */

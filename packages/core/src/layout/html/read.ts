@@ -2,8 +2,11 @@ import { printable } from "../../text/printable.ts";
 import { type LinkList, linkify, resolveLink } from "../links.ts";
 import { type Block, GAP, type HtmlDocument } from "./document.ts";
 import { Flow, type Look, trimGaps } from "./flow.ts";
+import { type Control, controlText } from "./forms.ts";
 import { bulletAt, markersOf } from "./markers.ts";
-import { controlLabel, imageLabel } from "./stand-ins.ts";
+import { NAVIGATION_TAGS, readNavigation } from "./navigation.ts";
+import { FORM_TAGS, readForms } from "./read-forms.ts";
+import { imageLabel } from "./stand-ins.ts";
 import { type Style, styleOf, Visibility } from "./styles.ts";
 import { arrangeTable } from "./tables.ts";
 import { attribute, contains, descendants, type Element, isElement, type Node, parseTree, textOf } from "./tree.ts";
@@ -45,30 +48,51 @@ interface Context {
   readonly listDepth: number;
 }
 
-export function readHtml(source: string, links: LinkList, location?: string): HtmlDocument {
+/** What the reader of a tree is told of the whole. */
+interface Setting {
+  readonly links: LinkList;
+  readonly base: string | undefined;
+  readonly visibility: Visibility;
+  readonly controls: ReadonlyMap<Element, Control>;
+  /** A page is browsed, where a message is only read. */
+  readonly isPage: boolean;
+}
+
+export function readHtml(source: string, links: LinkList, location?: string, isPage = false): HtmlDocument {
   const root = parseTree(source);
-  const notable = descendants(root, ["base", "style", "title"]);
-  const all = (name: string) => notable.filter(({ tagName }) => tagName === name);
+  const notable = descendants(root, ["base", "style", "title", ...FORM_TAGS, ...(isPage ? NAVIGATION_TAGS : [])]);
+  const all = (...names: string[]) => notable.filter(({ tagName }) => names.includes(tagName));
   const href = all("base").flatMap((base) => attribute(base, "href") ?? [])[0];
   const sheets = all("style").filter((style) => /^(?:all|screen|)$/i.test(attribute(style, "media") ?? ""));
   const base = (href && resolveLink(href, location)) || location;
-  const reader = new TreeReader(links, base, new Visibility(sheets.map(textOf)));
+  const controls = readForms(all(...FORM_TAGS), base, location);
+  const reader = new TreeReader({ links, base, visibility: new Visibility(sheets.map(textOf)), controls, isPage });
   const title = printable(all("title").map(textOf)[0] ?? "");
   const context = { flow: new Flow(), look: {}, preformatted: false, inTable: false, listDepth: 0 };
-  return { title: title.replace(/\s+/g, " ").trim(), blocks: reader.blocksOf([root], context) };
+  return {
+    title: title.replace(/\s+/g, " ").trim(),
+    blocks: reader.blocksOf([root], context),
+    ...(isPage && { ...readNavigation(notable, base), controls: [...controls.values()] }),
+  };
 }
 
 class TreeReader {
   readonly #links: LinkList;
   readonly #base: string | undefined;
   readonly #visibility: Visibility;
+  readonly #controls: Setting["controls"];
+  readonly #isPage: boolean;
   /** The text of the link that is being read. */
   #label = "";
+  /** The fragments that lead to the next text. */
+  #anchors: string[] = [];
 
-  constructor(links: LinkList, base: string | undefined, visibility: Visibility) {
+  constructor({ links, base, visibility, controls, isPage }: Setting) {
     this.#links = links;
     this.#base = base;
     this.#visibility = visibility;
+    this.#controls = controls;
+    this.#isPage = isPage;
   }
 
   blocksOf(nodes: readonly Node[], outer: Context): Block[] {
@@ -87,9 +111,13 @@ class TreeReader {
     }
   }
 
-  #text(text: string, { flow, look, preformatted }: Context): void {
+  #text(text: string, { flow, look: given, preformatted }: Context): void {
+    const look = this.#anchors.length && text.trim() ? { ...given, anchors: this.#anchors.splice(0) } : given;
     if (look.link) this.#label += text;
-    const split = look.link ? undefined : (plain: string) => this.#links.note(linkify(plain, look.face));
+    const isPlain = look.link || look.control || !text.includes(":");
+    const split = isPlain
+      ? undefined
+      : (plain: string) => this.#links.note(linkify(plain, look.face).map((span) => ({ ...look, ...span })));
     if (preformatted) flow.writePreformatted(text, look, split);
     else flow.write(text, look, split);
   }
@@ -98,7 +126,10 @@ class TreeReader {
     const { flow } = context;
     const inner = () => trimGaps(this.blocksOf(element.childNodes, context));
     const { tagName } = element;
-    if (tagName === "br") flow.breakLine();
+    const control = this.#controls.get(element);
+    this.#noteAnchors(element);
+    if (control) this.#control(element, control, style, context);
+    else if (tagName === "br") flow.breakLine();
     else if (tagName === "a") this.#link(element, style, context);
     else if (tagName === "img") this.#image(element, style, context);
     else if (tagName === "table") this.#table(element, context);
@@ -108,8 +139,31 @@ class TreeReader {
     else if (tagName === "li") flow.add([{ kind: "item", marker: bulletAt(context.listDepth), blocks: inner() }]);
     else if (LISTS.has(tagName)) this.#list(element, context);
     else if (EMBEDDED.has(tagName)) this.#embedded(element, style, context);
-    else if (tagName === "input" || tagName === "select") this.#text(controlLabel(element) ?? "", context);
+    else if (tagName === "area") this.#area(element, context);
     else this.#container(element, style, context);
+  }
+
+  #noteAnchors({ tagName, attrs }: Element): void {
+    if (!this.#isPage) return;
+    for (const { name, value } of attrs)
+      if (name === "id" || (name === "name" && tagName === "a")) this.#anchors.push(value);
+  }
+
+  #control(element: Element, control: Control, style: Style, context: Context): void {
+    const isLive = this.#isPage && control.kind !== "button" && !control.isDisabled;
+    const look = isLive ? { face: "field", control } : context.look;
+    const hasContent = element.tagName === "button" || (element.tagName === "textarea" && !this.#isPage);
+    if (element.tagName === "button" && !textOf(element).trim()) {
+      const name = attribute(element, "aria-label") || attribute(element, "title") || (isLive && control.label);
+      if (name) this.#text(`[${name}]`, { ...context, look });
+    } else if (hasContent) this.#container(element, style, { ...context, look });
+    else if (control.kind !== "hidden") context.flow.put({ ...look, text: controlText(control) });
+  }
+
+  /** A region of an image map. */
+  #area(area: Element, context: Context): void {
+    const link = resolveLink(attribute(area, "href"), this.#base);
+    if (link) this.#standIn(attribute(area, "alt")?.trim() || "area", link, context);
   }
 
   #container(element: Element, style: Style, context: Context): void {
@@ -186,24 +240,31 @@ class TreeReader {
     if (!label) return;
     const isEmoji = !/[\p{L}\p{N}]/u.test(label);
     if (!isEmoji) flow.separate();
-    if (look.link || isEmoji) this.#text(label, context);
-    else flow.write(`[${label}]`, { face: "image", link: resolveLink(attribute(image, "src"), this.#base) });
+    const source = resolveLink(attribute(image, "src"), this.#base);
+    if (isEmoji) this.#text(label, context);
+    else if (look.link || look.control) this.#text(label, { ...context, look: { ...look, source } });
+    else flow.write(`[${label}]`, { face: "image", link: source, source });
     if (!isEmoji) flow.separate();
   }
 
   /** What a browser would play in place becomes a link. */
-  #embedded(element: Element, style: Style, { flow }: Context): void {
+  #embedded(element: Element, style: Style, context: Context): void {
     const source = [element, ...this.#children(element, "source")].flatMap((each) => attribute(each, "src") ?? [])[0];
     const link = resolveLink(source, this.#base);
     const label = imageLabel(element, style, false);
     if (!link || (!label && element.tagName === "iframe")) return;
+    this.#standIn(label && label !== "image" ? label : element.tagName.replace("iframe", "frame"), link, context);
+  }
+
+  #standIn(label: string, link: string, { flow }: Context): void {
     flow.separate();
-    flow.write(label && label !== "image" ? label : element.tagName.replace("iframe", "frame"), { face: "link", link });
+    flow.write(label, { face: "link", link });
     flow.append({ text: `[${this.#links.number(link)}]`, face: "link-number", link });
     flow.separate();
   }
 
   #contentOf(element: Element, context: Context): Block[] {
+    this.#noteAnchors(element);
     return this.blocksOf(element.childNodes, inherit(context, element, styleOf(element)));
   }
 

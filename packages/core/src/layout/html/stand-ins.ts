@@ -1,6 +1,6 @@
-// The text that is shown in place of an image or a form control.
+// The text that is shown in place of an image.
 import type { Style } from "./styles.ts";
-import { attribute, descendants, type Element, textOf } from "./tree.ts";
+import { attribute, type Element } from "./tree.ts";
 
 /** In pixels. Below the first are trackers and spacers; from the second up, pictures. */
 const SPECK = 4;
@@ -17,19 +17,4 @@ export function imageLabel(image: Element, style: Style, inTable: boolean): stri
   const label = alt?.trim() || attribute(image, "title")?.trim();
   if (label) return /^[_*.-]+$/.test(label) ? undefined : label;
   return !inTable && (sizes.length ? size >= PICTURE : alt === undefined) ? "image" : undefined;
-}
-
-export function controlLabel(control: Element): string | undefined {
-  if (control.tagName === "select") {
-    const options = descendants(control, ["option"]);
-    const chosen = options.find((option) => attribute(option, "selected") !== undefined) ?? options[0];
-    return chosen && `[${textOf(chosen).trim()}]`;
-  }
-  const type = attribute(control, "type")?.toLowerCase();
-  const mark = attribute(control, "checked") === undefined ? " " : "x";
-  if (type === "hidden") return undefined;
-  if (type === "checkbox") return `[${mark}]`;
-  if (type === "radio") return `(${mark})`;
-  const value = type === "password" ? "" : attribute(control, type === "image" ? "alt" : "value");
-  return `[${value || attribute(control, "placeholder") || (type === "submit" ? "Submit" : "________")}]`;
 }

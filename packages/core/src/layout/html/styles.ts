@@ -3,7 +3,7 @@ import { attribute, type Element } from "./tree.ts";
 export type Style = ReadonlyMap<string, string>;
 
 const NO_STYLE: Style = new Map();
-const NEVER_SHOWN = new Set("head title script style template datalist noembed rp svg annotation".split(" "));
+const NEVER_SHOWN = new Set("head title script style template datalist noembed noframes rp svg annotation".split(" "));
 
 export function styleOf(element: Element): Style {
   const text = attribute(element, "style");

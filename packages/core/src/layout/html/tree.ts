@@ -37,7 +37,7 @@ export function parseTree(source: string): Element {
   return childNodes.filter(isElement)[0];
 }
 
-export function isElement(node: Node): node is Element {
+export function isElement(node: DefaultTreeAdapterTypes.Node): node is Element {
   return "tagName" in node;
 }
 
@@ -59,6 +59,6 @@ export function contains(root: Element, names: readonly string[]): boolean {
   return root.childNodes.some((child) => isElement(child) && (names.includes(child.tagName) || contains(child, names)));
 }
 
-export function textOf(node: Node): string {
+export function textOf(node: DefaultTreeAdapterTypes.Node): string {
   return isElement(node) ? node.childNodes.map(textOf).join("") : "value" in node ? node.value : "";
 }
