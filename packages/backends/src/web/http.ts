@@ -2,7 +2,8 @@ import { unescape as percentDecode } from "node:querystring";
 import { codeOf, messageOf, TopiError } from "@topi/core";
 import { type Dispatcher, EnvHttpProxyAgent, request } from "undici";
 import { describeFault } from "../net/socket.ts";
-import { ACCEPT_ENCODING, readBody } from "./body.ts";
+import { ACCEPT_ENCODING, collect, decoded, explained } from "./body.ts";
+import { MAX_REDIRECTS, tooManyRedirects, withDeadline } from "./limits.ts";
 import { Slots } from "./slots.ts";
 import { isWebUrl, withoutLogin } from "./url.ts";
 
@@ -27,12 +28,25 @@ export interface HttpResponse {
   header(name: string): string | undefined;
 }
 
+export interface Outgoing extends HttpRequest {
+  readonly method?: "GET" | "POST";
+  readonly body?: Uint8Array;
+  /** The most bytes that the response may have. */
+  readonly limit: number;
+}
+
+export interface Incoming {
+  readonly status: number;
+  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+  readonly body: AsyncIterable<Buffer>;
+  header(name: string): string | undefined;
+  /** In place of reading the body. */
+  discard(): void;
+}
+
 const PER_HOST = 4;
 const IN_ALL = 24;
-const MAX_REDIRECTS = 10;
 const MAX_BYTES = 50e6;
-/** A server that drips is given this many timeouts in all. */
-const PATIENCE = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
 const PERMANENT = [301, 308];
 
@@ -40,7 +54,7 @@ const PERMANENT = [301, 308];
 const all = new Slots(IN_ALL);
 const hosts = new Map<string, Slots>();
 
-/** GET over HTTP and HTTPS, through the proxies that the environment names. Any status is a response, not an error. */
+/** HTTP and HTTPS, through the proxies that the environment names. Any status is a response, not an error. */
 export class HttpClient {
   readonly #options: HttpOptions;
   #agent: Dispatcher | undefined;
@@ -59,15 +73,44 @@ export class HttpClient {
     for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
       const authorization = username && url.origin === origin ? `Basic ${login}` : undefined;
       const response = await this.#inTurn(url, { ...headers, authorization }, signal);
-      const location = REDIRECTS.includes(response.status) && response.header("location");
-      if (!location) return { ...response, url: url.href, permanentUrl };
-      // Header values come as Latin-1, but a raw Location is UTF-8.
-      const next = URL.parse(Buffer.from(location, "latin1").toString(), url.href)?.href ?? "";
-      if (!isWebUrl(next)) throw new TopiError("protocol", `${url} redirects to what is no web address: ${location}`);
-      if (PERMANENT.includes(response.status) && permanentUrl === url.href) permanentUrl = withoutLogin(next);
-      url = new URL(withoutLogin(next));
+      const next = redirectOf(response, url);
+      if (!next) return { ...response, url: url.href, permanentUrl };
+      if (PERMANENT.includes(response.status) && permanentUrl === url.href) permanentUrl = next.href;
+      url = next;
     }
-    throw new TopiError("protocol", `${withoutLogin(address)} redirects more than ${MAX_REDIRECTS} times`);
+    throw tooManyRedirects(address);
+  }
+
+  /** One request, whose redirect is not followed and whose body is still to come. */
+  async exchange(url: URL, { method = "GET", headers, body, signal, limit }: Outgoing): Promise<Incoming> {
+    const { timeout } = this.#options;
+    const explain = (cause: unknown) => {
+      if (signal.aborted) return signal.reason;
+      return this.#closed ? new DOMException("The reader is closed", "AbortError") : fault(url, cause, timeout);
+    };
+    if (!this.#closed) this.#agent ??= makeAgent(timeout);
+    try {
+      if (this.#closed) throw new Error("closed");
+      const response = await request(url, {
+        dispatcher: this.#agent,
+        method,
+        body,
+        headers: { "user-agent": "Topi", "accept-encoding": ACCEPT_ENCODING, ...headers },
+        signal,
+      });
+      const header = (name: string) => [response.headers[name] ?? []].flat()[0] as string | undefined;
+      // Its faults are met in reading it, and one that is never read has none.
+      response.body.on("error", () => {});
+      return {
+        status: response.statusCode,
+        headers: response.headers,
+        header,
+        body: explained(decoded(response.body, header("content-encoding") ?? "", limit), explain),
+        discard: () => void response.body.destroy(),
+      };
+    } catch (cause) {
+      throw explain(cause);
+    }
   }
 
   async close(): Promise<void> {
@@ -75,33 +118,27 @@ export class HttpClient {
     await this.#agent?.destroy();
   }
 
-  #inTurn(url: URL, headers: HttpRequest["headers"], signal: AbortSignal) {
+  #inTurn(url: URL, headers: HttpRequest["headers"], outer: AbortSignal) {
+    const { timeout, maxBytes: limit = MAX_BYTES } = this.#options;
     const host = hosts.get(url.host) ?? new Slots(PER_HOST);
     hosts.set(url.host, host);
-    return host.run(() => all.run(() => this.#exchange(url, headers, signal), signal), signal);
-  }
-
-  async #exchange(url: URL, headers: HttpRequest["headers"], signal: AbortSignal) {
-    const { timeout, maxBytes = MAX_BYTES } = this.#options;
-    const deadline = AbortSignal.timeout(timeout * PATIENCE);
-    if (!this.#closed) this.#agent ??= makeAgent(timeout);
-    try {
-      if (this.#closed) throw new Error("closed");
-      const response = await request(url, {
-        dispatcher: this.#agent,
-        headers: { "user-agent": "Topi", "accept-encoding": ACCEPT_ENCODING, ...headers },
-        signal: AbortSignal.any([signal, deadline]),
+    const fetch = () =>
+      withDeadline(url.href, timeout, outer, async (signal) => {
+        const { status, header, body } = await this.exchange(url, { headers, signal, limit });
+        return { status, header, body: await collect(body) };
       });
-      const header = (name: string) => [response.headers[name] ?? []].flat()[0] as string | undefined;
-      const body = await readBody(response.body, header("content-encoding") ?? "", maxBytes);
-      return { status: response.statusCode, header, body };
-    } catch (cause) {
-      signal.throwIfAborted();
-      if (this.#closed) throw new DOMException("The reader is closed", "AbortError");
-      if (deadline.aborted) throw new TopiError("network", `Cannot fetch ${url}: it takes too long`);
-      throw fault(url, cause, timeout);
-    }
+    return host.run(() => all.run(fetch, outer), outer);
   }
+}
+
+/** Where a response redirects to, if it does. */
+export function redirectOf({ status, header }: Pick<Incoming, "status" | "header">, url: URL): URL | undefined {
+  const location = REDIRECTS.includes(status) && header("location");
+  if (!location) return undefined;
+  // Header values come as Latin-1, but a raw Location is UTF-8.
+  const next = URL.parse(Buffer.from(location, "latin1").toString(), url.href)?.href ?? "";
+  if (!isWebUrl(next)) throw new TopiError("protocol", `${url} redirects to what is no web address: ${location}`);
+  return new URL(withoutLogin(next));
 }
 
 function makeAgent(timeout: number): Dispatcher {

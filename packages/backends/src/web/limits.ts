@@ -1,0 +1,34 @@
+import { TopiError } from "@topi/core";
+import { withoutLogin } from "./url.ts";
+
+export const MAX_REDIRECTS = 10;
+/** In bytes, of what is held in memory to be shown. */
+export const MAX_PAGE = 20e6;
+/** In seconds of silence. */
+export const TIMEOUT = 30;
+/** A server that drips is given this many timeouts in all. */
+const PATIENCE = 10;
+
+export function tooManyRedirects(url: string): TopiError {
+  return new TopiError("protocol", `${withoutLogin(url)} redirects more than ${MAX_REDIRECTS} times`);
+}
+
+/** Stops work that goes on too long, though its server is never silent for `timeout` milliseconds. */
+export async function withDeadline<T>(
+  url: string,
+  timeout: number,
+  signal: AbortSignal,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const deadline = new AbortController();
+  const timer = setTimeout(() => deadline.abort(tooSlow(url, timeout)), timeout * PATIENCE);
+  try {
+    return await work(AbortSignal.any([signal, deadline.signal]));
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+function tooSlow(url: string, timeout: number): TopiError {
+  return new TopiError("network", `Cannot fetch ${url}: it takes too long (over ${(timeout * PATIENCE) / 1000} s)`);
+}
