@@ -20,6 +20,7 @@ import {
 import type { AccountOptions, AccountUrl } from "./net/account.ts";
 import { nntp, parseNntpUrl } from "./nntp/method.ts";
 import { feedSource } from "./rss/source.ts";
+import { siteSource } from "./sites/method.ts";
 
 /** The methods whose addresses are `SCHEME:/absolute/path`. */
 const LOCAL = new Map<string, (options: PathOptions) => SelectMethod>(
@@ -28,14 +29,18 @@ const LOCAL = new Map<string, (options: PathOptions) => SelectMethod>(
 
 /** What a URL, a path or a select method's address stands for. Undefined if it can only be a group's name. */
 export function resolveSource(source: string): Source | undefined {
-  const remote = account(nntp, parseNntpUrl(source)) ?? account(imap, parseImapUrl(source)) ?? feedSource(source);
+  const remote =
+    account(nntp, parseNntpUrl(source)) ??
+    account(imap, parseImapUrl(source)) ??
+    siteSource(source) ??
+    feedSource(source);
   if (remote) return remote;
   const [, scheme, rest] = /^([a-z][a-z\d+.-]*):(\/.*)/is.exec(source) ?? [];
   const named = LOCAL.get(scheme);
   if (named) return local(named({ path: rest }), rest);
   if (rest?.startsWith("//")) {
     throw new TopiError("usage", `Topi cannot read ${scheme}: URLs`, {
-      hint: "It knows nntp, imap and http, each also with an s.",
+      hint: "It knows nntp, imap and http, each also with an s, and gemini and gopher.",
     });
   }
 
