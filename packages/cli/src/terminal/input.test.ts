@@ -8,8 +8,8 @@ const CASES = [
   [
     "\x1b[<65;3;7M\x1b[<0;1;2M\x1b[<0;1;2m",
     [
-      { mouse: "<wheel-down>", row: 6 },
-      { mouse: "<mouse-1>", row: 1 },
+      { mouse: "<wheel-down>", row: 6, column: 2 },
+      { mouse: "<mouse-1>", row: 1, column: 0 },
     ],
   ],
   ["\x1b[200~q\x1b[A\x1b[201~", [{ paste: "q\x1b[A" }]],

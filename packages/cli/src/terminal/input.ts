@@ -1,8 +1,8 @@
 export type Input =
   /** In Emacs's spelling: `a`, `SPC`, `C-x`, `M-RET`, `<up>`. */
   | { readonly key: string }
-  /** `row` counts from 0. */
-  | { readonly mouse: "<wheel-up>" | "<wheel-down>" | "<mouse-1>"; readonly row: number }
+  /** `row` and `column` count from 0. */
+  | { readonly mouse: "<wheel-up>" | "<wheel-down>" | "<mouse-1>"; readonly row: number; readonly column: number }
   | { readonly paste: string }
   | { readonly background: "dark" | "light" };
 
@@ -88,7 +88,7 @@ function decodeSequence(parameters: string, final: string): Input | undefined {
   const [code, second = 1, row] = parameters.replace("<", "").split(";").map(Number);
   if (parameters.startsWith("<")) {
     const mouse = code === 64 ? "<wheel-up>" : code === 65 ? "<wheel-down>" : code === 0 ? "<mouse-1>" : undefined;
-    return mouse && final === "M" ? { mouse, row: row - 1 } : undefined;
+    return mouse && final === "M" ? { mouse, row: row - 1, column: second - 1 } : undefined;
   }
   const name = final === "~" ? BY_NUMBER[code] : BY_LETTER[final];
   const held = (bit: number, prefix: string) => ((second - 1) & bit ? prefix : "");

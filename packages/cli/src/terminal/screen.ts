@@ -1,4 +1,6 @@
-import { clip, clusters, clusterWidth, isNarrow, type Line, printable } from "@topi/core";
+import { clip, clusters, clusterWidth, isNarrow, type Line, lineText, printable, widthOf } from "@topi/core";
+import { Painter, type Patch } from "./painter.ts";
+import { graphicsOf } from "./pictures.ts";
 
 /** Colours are indexes into the terminal's 256. */
 export interface Style {
@@ -34,10 +36,14 @@ export class Screen {
   #theme: Theme = {};
   #sequences = new Map<string, string>();
   #shown: string[] = [];
+  /** What must be sent before the next frame. */
+  #owed = "";
   readonly #hyperlinks: boolean;
+  readonly #painter: Painter;
 
   /** The Linux console and hardware terminals print an OSC 8 that they do not know. */
-  constructor(term = process.env.TERM ?? "") {
+  constructor(term = process.env.TERM ?? "", graphics = graphicsOf()) {
+    this.#painter = new Painter(graphics);
     this.#hyperlinks = !/^(?:linux|dumb|vt\d+|cons25)/.test(term);
   }
 
@@ -49,14 +55,27 @@ export class Screen {
   /** Call it when what the terminal shows is no longer known. */
   forget(): void {
     this.#shown = [];
+    this.#owed += this.#painter.clear();
+  }
+
+  /** What takes the pictures off a screen that is being left. */
+  leave(): string {
+    return this.#painter.clear();
   }
 
   draw({ rows, cursor }: Frame, width: number): string {
+    const patches = findPatches(rows, width);
     const drawn = rows.map(({ line, fill }) => this.#drawRow(line, fill ?? "", width));
-    const changes = drawn.map((row, i) => (row === this.#shown[i] ? "" : `${CSI}${i + 1}H${CSI}m${CSI}2K${row}`));
-    this.#shown = drawn;
+    // A row that a picture covers is blank, and yet differs from other blank rows.
+    const states = [...drawn];
+    for (const { picture, row, column, first, count } of patches)
+      for (let down = 0; down < count; down++)
+        states[row + down] += [this.#painter.idOf(picture), row, column, first, count];
+    const changes = drawn.map((row, i) => (states[i] === this.#shown[i] ? "" : `${CSI}${i + 1}H${CSI}m${CSI}2K${row}`));
+    const pictures = this.#owed + this.#painter.paint(patches, (row) => changes[row] !== "");
+    [this.#shown, this.#owed] = [states, ""];
     const park = `${CSI}${cursor.row + 1};${cursor.column + 1}H${cursor.visible ? `${CSI}?25h` : ""}`;
-    return `${CSI}?2026h${CSI}?25l${changes.join("")}${CSI}m${park}${CSI}?2026l`;
+    return `${CSI}?2026h${CSI}?25l${changes.join("")}${CSI}m${pictures}${park}${CSI}?2026l`;
   }
 
   #drawRow(line: Line, fill: string, width: number): string {
@@ -106,6 +125,29 @@ export class Screen {
     this.#sequences.set(faces, sequence);
     return sequence;
   }
+}
+
+/** Where the rows of each picture are. One that is cut off at the side is left as its label. */
+function findPatches(rows: Frame["rows"], width: number): Patch[] {
+  const patches: Patch[] = [];
+  for (const [row, { line }] of rows.entries()) {
+    for (const [index, { image, text }] of line.entries()) {
+      if (!image) continue;
+      const { picture, row: first } = image;
+      const column = widthOf(lineText(line.slice(0, index)));
+      if (widthOf(text) !== picture.columns || column + picture.columns > width) continue;
+      const above = patches.find(
+        (each) =>
+          each.picture === picture &&
+          each.column === column &&
+          each.row + each.count === row &&
+          each.first + each.count === first,
+      );
+      if (above) above.count++;
+      else patches.push({ picture, row, column, first, count: 1 });
+    }
+  }
+  return patches;
 }
 
 /** The URL in printable ASCII alone, so that nothing in it can end the sequence that carries it. */

@@ -106,7 +106,7 @@ export class Terminal implements Display {
   close(): void {
     if (!this.#active) return;
     this.#active = false;
-    process.stdout.write(MOUSE_OFF + LEAVE);
+    process.stdout.write(this.#screen.leave() + MOUSE_OFF + LEAVE);
     process.stdin.setRawMode(false).pause();
   }
 
