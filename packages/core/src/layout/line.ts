@@ -29,5 +29,15 @@ export interface Picture {
 export type Line = readonly Span[];
 
 export function lineText(line: Line): string {
-  return line.map((span) => span.text).join("");
+  let text = "";
+  for (const span of line) text += span.text;
+  return text;
+}
+
+export type Look = Omit<Span, "text">;
+
+/** Text in the look of another span. A page has so many that spreading each would double the time of its layout. */
+export function spanOf(text: string, look: Look): Span {
+  const { face, link } = look;
+  return look.anchors || look.control || look.source || look.image ? { ...look, text } : { text, face, link };
 }

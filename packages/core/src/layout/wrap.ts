@@ -1,10 +1,11 @@
 import { clip, clusters, widthOf } from "../text/width.ts";
-import { type Line, lineText, type Span } from "./line.ts";
+import { type Line, lineText, type Span, spanOf } from "./line.ts";
 
 /** Breaks a line at spaces, or anywhere in a word that is too long. Later rows begin with `hanging`. */
 export function wrap(line: Line, width: number, hanging: Span = { text: "" }): Line[] {
+  if (width === Infinity) return [line];
   const text = lineText(line);
-  if (width === Infinity || clip(text, width).length === text.length) return [line];
+  if (clip(text, width).length === text.length) return [line];
   const indent = widthOf(hanging.text) < width / 2 ? hanging : { text: "" };
   const rows: Line[] = [];
   const take = slicer(line);
@@ -34,7 +35,7 @@ function slicer(line: Line): (start: number, end: number) => Span[] {
     const spans: Span[] = [];
     for (; index < line.length && offset < end; offset += line[index++].text.length) {
       const text = line[index].text.slice(Math.max(0, start - offset), end - offset);
-      if (text) spans.push({ ...line[index], text });
+      if (text) spans.push(text.length === line[index].text.length ? line[index] : spanOf(text, line[index]));
       if (offset + line[index].text.length > end) break;
     }
     return spans;

@@ -2,6 +2,8 @@ import stringWidth from "fast-string-width";
 
 /** Text in which each UTF-16 unit takes one column: Latin, Greek, Cyrillic, punctuation, box drawing. */
 const NARROW = /^[ -~\u00a0-\u02ff\u0370-\u0482\u048a-\u052f\u2010-\u2027\u2190-\u21ff\u2500-\u25fc]*$/;
+/** The characters of Chinese, Japanese and Korean that stand alone and take two columns. */
+const WIDE = /^[\u3041-\u3096\u30a1-\u30ff\u4e00-\u9fff\uac00-\ud7a3]*$/;
 
 // Intl.Segmenter takes time quadratic in the length of a line on Node 20.
 const CLUSTER = /\p{RI}\p{RI}|.(?:[\p{M}\p{EMod}\u1160-\u11ff\u200c\u{e0020}-\u{e007f}]|\u200d\p{ExtPict}?)*/gsu;
@@ -17,13 +19,15 @@ export function clusters(text: string): string[] {
 
 export function clusterWidth(cluster: string): number {
   if (NARROW.test(cluster)) return cluster.length;
+  if (WIDE.test(cluster)) return 2;
   if (/^[\p{M}\p{Cf}]+$/u.test(cluster)) return 0;
   return Math.min(2, stringWidth(cluster.replace(/[\u200c\u200d]$/, "")));
 }
 
 /** The columns that printable text takes in a terminal. */
 export function widthOf(text: string): number {
-  return NARROW.test(text) ? text.length : clusters(text).reduce((sum, each) => sum + clusterWidth(each), 0);
+  if (NARROW.test(text)) return text.length;
+  return WIDE.test(text) ? 2 * text.length : clusters(text).reduce((sum, each) => sum + clusterWidth(each), 0);
 }
 
 /** The longest start of `text` that fits in `width` columns. */

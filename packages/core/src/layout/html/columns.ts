@@ -1,5 +1,5 @@
 import { widthOf } from "../../text/width.ts";
-import { type Line, lineText, type Span } from "../line.ts";
+import { type Line, lineText, type Span, spanOf } from "../line.ts";
 import { type Block, type Cell, GAP, type Table } from "./document.ts";
 
 type LayOut = (blocks: readonly Block[], width: number) => Line[];
@@ -68,8 +68,7 @@ function chooseWidths({ columns, cells }: Table, width: number, layOut: LayOut):
   const most: number[] = Array(columns).fill(1);
   for (const cell of cells.toSorted((a, b) => a.columnSpan - b.columnSpan)) {
     const texts = layOut(cell.blocks, Infinity).map(lineText);
-    const words = texts.flatMap((text) => text.split(" "));
-    widen(least, cell, Math.min(widest(words), LONGEST_WORD));
+    widen(least, cell, Math.min(widest(texts.join(" ").split(" ")), LONGEST_WORD));
     widen(most, cell, Math.min(widest(texts), WIDEST_CELL));
   }
   let spare = width - GUTTER * (columns - 1) - sum(least);
@@ -93,13 +92,13 @@ function widen(widths: number[], { column, columnSpan }: Cell, needed: number): 
 
 function join(pieces: { left: number; line: Line }[]): Line {
   let column = 0;
-  return pieces
-    .sort((a, b) => a.left - b.left)
-    .flatMap(({ left, line }): Span[] => {
-      const padding = left > column ? [{ text: " ".repeat(left - column) }] : [];
-      column = left + widthOf(lineText(line));
-      return [...padding, ...line];
-    });
+  const spans: Span[] = [];
+  for (const { left, line } of pieces.sort((a, b) => a.left - b.left)) {
+    if (left > column) spans.push(spanOf(" ".repeat(left - column), {}));
+    for (const span of line) spans.push(span);
+    column = left + widthOf(lineText(line));
+  }
+  return spans;
 }
 
 const sum = (numbers: readonly number[]) => numbers.reduce((total, each) => total + each, 0);

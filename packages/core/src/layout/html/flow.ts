@@ -1,13 +1,14 @@
 import { splitLines, UNICODE_BREAK } from "../../text/lines.ts";
 import { printable } from "../../text/printable.ts";
-import type { Line, Span } from "../line.ts";
+import { type Line, type Look, type Span, spanOf } from "../line.ts";
 import { expandTabs } from "../plain-text.ts";
 import { type Block, GAP } from "./document.ts";
 
-export type Look = Omit<Span, "text">;
-
 /** Newsletters pad their previews with runs of spaces and invisible characters. */
 const PADDING = /[\s\u00ad\u200b\u200c]{3,}/g;
+/** Anything but line feeds and the commonest of printable text, which needs no cleaning. */
+const UNUSUAL = /[^\n -~\u00ae-\u02ff\u0370-\u052f\u2010-\u2027\u3001-\ud7a3]/;
+const SPACE: Span = spanOf(" ", {});
 
 /** Gathers running text into blocks, collapsing white space as a browser does. */
 export class Flow {
@@ -19,30 +20,32 @@ export class Flow {
 
   /** `split` may give parts of the text other looks. */
   write(raw: string, look: Look, split?: (text: string) => Line): void {
-    raw.split(UNICODE_BREAK).forEach((row, index) => {
-      if (index) this.breakLine();
-      this.#writeRow(row, look, split);
-    });
+    if (!UNUSUAL.test(raw)) this.#writeRow(raw.replace(/[ \n]{2,}|\n/g, " "), look, split);
+    else
+      raw.split(UNICODE_BREAK).forEach((row, index) => {
+        if (index) this.breakLine();
+        this.#writeRow(collapse(row), look, split, true);
+      });
   }
 
   /** Adds a span as it is, after any space that is owed. */
   put(span: Span): void {
-    if (this.#space && this.#line.length) this.#line.push({ text: " " });
+    if (this.#space && this.#line.length) this.#line.push(SPACE);
     this.#space = undefined;
     this.#line.push(span);
   }
 
-  #writeRow(raw: string, look: Look, split?: (text: string) => Line): void {
-    const collapsed = raw
-      .replaceAll("\u034f", "\u200b")
-      .replace(PADDING, (run) => (/\S/.test(run) && /\s/.test(run) ? " " : run))
-      .replace(/[ \t\n\r\f]+/g, " ");
-    const text = printable(collapsed.replace(/^ | $/g, "")).replaceAll("\u00a0", " ");
-    if (collapsed.startsWith(" ")) this.#space ??= look;
+  #writeRow(row: string, look: Look, split: ((text: string) => Line) | undefined, isUnusual = false): void {
+    const [before, after] = [row[0] === " ", row[row.length - 1] === " "];
+    const inner = row.slice(before ? 1 : 0, after ? -1 : undefined);
+    const text = isUnusual ? printable(inner).replaceAll("\u00a0", " ") : inner;
+    if (before) this.#space ??= look;
     if (!text) return;
-    if (this.#space && this.#line.length) this.#line.push({ ...this.#space, text: " " });
-    for (const span of split?.(text) ?? [{ ...look, text }]) this.#line.push(span);
-    this.#space = collapsed.endsWith(" ") ? look : undefined;
+    const space = this.#line.length ? this.#space : undefined;
+    if (space) this.#line.push(space.face ? spanOf(" ", space) : SPACE);
+    if (split) for (const span of split(text)) this.#line.push(span);
+    else this.#line.push(spanOf(text, look));
+    this.#space = after ? look : undefined;
   }
 
   writePreformatted(raw: string, look: Look, split?: (text: string) => Line): void {
@@ -52,7 +55,7 @@ export class Flow {
       const text = printable(expandTabs(row)).replaceAll("\u00a0", " ");
       if (!text) return;
       this.#preformatted = true;
-      for (const span of split?.(text) ?? [{ ...look, text }]) this.put(span);
+      for (const span of split?.(text) ?? [spanOf(text, look)]) this.put(span);
     });
   }
 
@@ -71,8 +74,8 @@ export class Flow {
   breakLine(): void {
     const line = this.#line;
     while (line.at(-1)?.text.trim() === "") line.pop();
-    const last = line.pop();
-    if (last) line.push({ ...last, text: last.text.trimEnd() });
+    const last = line.at(-1);
+    if (last && last.text !== last.text.trimEnd()) line[line.length - 1] = spanOf(last.text.trimEnd(), last);
     this.#blocks.push(last || this.#preformatted ? { kind: "text", line, preformatted: this.#preformatted } : GAP);
     this.#line = [];
     this.#preformatted = false;
@@ -92,6 +95,13 @@ export class Flow {
     this.endLine();
     return this.#blocks;
   }
+}
+
+function collapse(text: string): string {
+  return text
+    .replaceAll("\u034f", "\u200b")
+    .replace(PADDING, (run) => (/\S/.test(run) && /\s/.test(run) ? " " : run))
+    .replace(/[ \t\n\r\f]+/g, " ");
 }
 
 function appendTo(blocks: readonly Block[], span: Span): boolean {

@@ -1,5 +1,5 @@
 import { widthOf } from "../../text/width.ts";
-import { type Line, lineText, type Span } from "../line.ts";
+import { type Line, lineText, type Span, spanOf } from "../line.ts";
 import { quoteFace } from "../plain-text.ts";
 import { wrap } from "../wrap.ts";
 import { asRecords, layoutColumns } from "./columns.ts";
@@ -83,15 +83,14 @@ class Page {
     if (this.#gap !== undefined && this.lines.length) this.lines.push(this.#blank(this.#gap));
     this.#gap = undefined;
     if (line.length === 0) return void this.lines.push(this.#blank(this.#margins.length));
-    const margins = this.#margins.map(({ first, rest }) => first ?? rest);
+    const spans = this.#margins.map(({ first, rest }) => first ?? rest);
     for (const margin of this.#margins) margin.first = undefined;
-    const face = this.#quoteDepth ? quoteFace(this.#quoteDepth) : undefined;
-    const spans = line.map((span) => ({
-      ...span,
-      text: span.text.replaceAll("\u00a0", " "),
-      face: face && span.face ? `${face} ${span.face}` : (face ?? span.face),
-    }));
-    this.lines.push([...margins, ...spans]);
+    const quote = this.#quoteDepth ? quoteFace(this.#quoteDepth) : undefined;
+    for (const span of line) {
+      const shown = span.text.includes("\u00a0") ? spanOf(span.text.replaceAll("\u00a0", " "), span) : span;
+      spans.push(quote ? { ...shown, face: span.face ? `${quote} ${span.face}` : quote } : shown);
+    }
+    this.lines.push(spans);
   }
 
   /** A blank line keeps its quote marks. */

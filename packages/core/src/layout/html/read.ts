@@ -1,7 +1,8 @@
 import { printable } from "../../text/printable.ts";
+import type { Look } from "../line.ts";
 import { type LinkList, linkify, resolveLink } from "../links.ts";
 import { type Block, GAP, type HtmlDocument } from "./document.ts";
-import { Flow, type Look, trimGaps } from "./flow.ts";
+import { Flow, trimGaps } from "./flow.ts";
 import { type Control, controlText } from "./forms.ts";
 import { bulletAt, markersOf } from "./markers.ts";
 import { NAVIGATION_TAGS, readNavigation } from "./navigation.ts";
@@ -66,7 +67,9 @@ export function readHtml(source: string, links: LinkList, location?: string, isP
   const sheets = all("style").filter((style) => /^(?:all|screen|)$/i.test(attribute(style, "media") ?? ""));
   const base = (href && resolveLink(href, location)) || location;
   const controls = readForms(all(...FORM_TAGS), base, location);
-  const reader = new TreeReader({ links, base, visibility: new Visibility(sheets.map(textOf)), controls, isPage });
+  // A page's CSS hides menus and tabs until a script shows them, and none will.
+  const visibility = new Visibility(isPage ? undefined : sheets.map(textOf));
+  const reader = new TreeReader({ links, base, visibility, controls, isPage });
   const title = printable(all("title").map(textOf)[0] ?? "");
   const context = { flow: new Flow(), look: {}, preformatted: false, inTable: false, listDepth: 0 };
   return {
@@ -124,7 +127,6 @@ class TreeReader {
 
   #element(element: Element, style: Style, context: Context): void {
     const { flow } = context;
-    const inner = () => trimGaps(this.blocksOf(element.childNodes, context));
     const { tagName } = element;
     const control = this.#controls.get(element);
     this.#noteAnchors(element);
@@ -134,9 +136,10 @@ class TreeReader {
     else if (tagName === "img") this.#image(element, style, context);
     else if (tagName === "table") this.#table(element, context);
     else if (tagName === "hr") flow.add([{ kind: "rule" }]);
-    else if (tagName === "blockquote") flow.add([GAP, { kind: "quote", blocks: inner() }, GAP]);
-    else if (tagName === "dd") flow.add([{ kind: "item", marker: "    ", blocks: inner() }]);
-    else if (tagName === "li") flow.add([{ kind: "item", marker: bulletAt(context.listDepth), blocks: inner() }]);
+    else if (tagName === "blockquote") flow.add([GAP, { kind: "quote", blocks: this.#inside(element, context) }, GAP]);
+    else if (tagName === "dd") flow.add([{ kind: "item", marker: "    ", blocks: this.#inside(element, context) }]);
+    else if (tagName === "li")
+      flow.add([{ kind: "item", marker: bulletAt(context.listDepth), blocks: this.#inside(element, context) }]);
     else if (LISTS.has(tagName)) this.#list(element, context);
     else if (EMBEDDED.has(tagName)) this.#embedded(element, style, context);
     else if (tagName === "area") this.#area(element, context);
@@ -263,6 +266,10 @@ class TreeReader {
     flow.separate();
   }
 
+  #inside({ childNodes }: Element, context: Context): Block[] {
+    return trimGaps(this.blocksOf(childNodes, context));
+  }
+
   #contentOf(element: Element, context: Context): Block[] {
     this.#noteAnchors(element);
     return this.blocksOf(element.childNodes, inherit(context, element, styleOf(element)));
@@ -280,15 +287,15 @@ function inherit(context: Context, element: Element, style: Style): Context {
   const whiteSpace = style.get("white-space");
   const preformatted = whiteSpace ? whiteSpace.startsWith("pre") : context.preformatted || PREFORMATTED.has(tagName);
   const weight = style.get("font-weight");
-  const faces = [
-    FACES.get(tagName),
-    (weight ? /^(?:bold|[6-9]00)/.test(weight) : tagName === "th") && "bold",
-    style.get("font-style") === "italic" && "italic",
-    style.get("text-decoration")?.includes("line-through") && "strike",
-  ];
+  const own = FACES.get(tagName);
   let { face } = context.look;
-  for (const each of faces) if (each) face = withFace(face, each);
-  return { ...context, preformatted, look: { ...context.look, face } };
+  if (own) face = withFace(face, own);
+  if (weight ? /^(?:bold|[6-9]00)/.test(weight) : tagName === "th") face = withFace(face, "bold");
+  if (style.get("font-style") === "italic") face = withFace(face, "italic");
+  if (style.get("text-decoration")?.includes("line-through")) face = withFace(face, "strike");
+  if (face === context.look.face && preformatted === context.preformatted) return context;
+  const { link, control } = context.look;
+  return { ...context, preformatted, look: { face, link, control } };
 }
 
 function withFace(faces: string | undefined, face: string): string {

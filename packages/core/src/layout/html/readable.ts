@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { Readability } from "@mozilla/readability";
 import { escapeHtml } from "./escape.ts";
-import { styleOf, Visibility } from "./styles.ts";
+import { Visibility } from "./styles.ts";
 import { type Element, isElement, type Node, parseTree, textOf } from "./tree.ts";
 
 /** Readability's own small DOM, which reads only well-formed XML. */
@@ -23,7 +23,7 @@ export function extractArticle(source: string, location: string) {
 function toXml(node: Node, visibility: Visibility): string {
   if (!isElement(node)) return escapeHtml(textOf(node));
   const { tagName, attrs, childNodes } = node;
-  if (!/^(?:html|head|title|body)$/.test(tagName) && visibility.isHidden(node, styleOf(node))) return "";
+  if (!/^(?:html|head|title|body)$/.test(tagName) && visibility.isHidden(node)) return "";
   const inner = childNodes.map((child) => toXml(child, visibility)).join("");
   if (!NAME.test(tagName)) return inner;
   const start = `<${tagName}${attrs

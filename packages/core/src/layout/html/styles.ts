@@ -23,9 +23,12 @@ function readDeclarations(text: string): Style {
 export class Visibility {
   /** Such as `.preheader`, `div.preheader` and `#top`. */
   readonly #hiding = new Set<string>();
+  readonly #heedsCss: boolean;
 
-  constructor(sheets: readonly string[]) {
-    for (const { selectors, style } of sheets.flatMap(readRules)) {
+  /** Without `sheets`, no CSS hides anything. */
+  constructor(sheets?: readonly string[]) {
+    this.#heedsCss = sheets !== undefined;
+    for (const { selectors, style } of sheets?.flatMap(readRules) ?? []) {
       for (const selector of selectors) {
         if (hides(style) && /^\w*[.#][\w-]+$/.test(selector)) this.#hiding.add(selector);
         // It is shown in some context, and to show too much is the lesser fault.
@@ -36,7 +39,7 @@ export class Visibility {
 
   isHidden(element: Element, style = styleOf(element)): boolean {
     const { tagName } = element;
-    if (NEVER_SHOWN.has(tagName) || hides(style)) return true;
+    if (NEVER_SHOWN.has(tagName) || (this.#heedsCss && hides(style))) return true;
     if (style.has("display")) return false;
     if (attribute(element, "hidden") !== undefined) return true;
     if (tagName === "dialog") return attribute(element, "open") === undefined;

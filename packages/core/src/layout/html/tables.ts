@@ -52,7 +52,7 @@ function toGrid(rows: readonly ReadRow[]): Table | undefined {
       let columnSpan = 0;
       for (; columnSpan < wanted && !(takenUntil[column + columnSpan] > row); columnSpan++)
         takenUntil[column + columnSpan] = row + rowSpan;
-      placed.push({ ...cell, blocks: trimGaps(cell.blocks), row, column, rowSpan, columnSpan });
+      placed.push({ element: cell.element, blocks: trimGaps(cell.blocks), row, column, rowSpan, columnSpan });
       column += columnSpan;
     }
   }
@@ -63,8 +63,10 @@ function toGrid(rows: readonly ReadRow[]): Table | undefined {
   if (starts.size > MAX_COLUMNS) return undefined;
   const before = [0];
   for (let column = 0; column < takenUntil.length; column++) before.push(before[column] + Number(starts.has(column)));
-  const cells = shown.map(({ element, column, columnSpan, ...rest }) => ({
-    ...rest,
+  const cells = shown.map(({ element, column, columnSpan, blocks, row, rowSpan }) => ({
+    blocks,
+    row,
+    rowSpan,
     column: before[column],
     columnSpan: before[column + columnSpan] - before[column],
     alignRight: (styleOf(element).get("text-align") ?? attribute(element, "align")?.toLowerCase()) === "right",
