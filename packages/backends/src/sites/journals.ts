@@ -1,9 +1,10 @@
-import { readGopherMenu } from "@topi/core";
+import { readGopherMenu, TopiError } from "@topi/core";
 import { parseFeed } from "../rss/formats/parse.ts";
 import { plainLine } from "../rss/formats/text.ts";
 import { readDate } from "../rss/formats/values.ts";
 import type { Headline, SitePage } from "./site.ts";
 
+const MAX_LABEL = 300;
 const DAY = /(?<!\d)((?:19|20)\d\d)[-/.]?(0[1-9]|1[0-2])[-/.]?([0-2]\d|3[01])(?!\d)/;
 /** Gophernicus ends each line of a directory with its date and size. */
 const LISTED = /\s+(\d{4})-([A-Z][a-z]{2})-(\d\d) (\d\d:\d\d)\s+(?:[\d.]+ \w*B|-+)\s*$/;
@@ -16,14 +17,15 @@ export function gemlogPosts(page: SitePage): Headline[] {
     const [, day, title] = /^(\d{4}-\d\d-\d\d)[\s:–—-]*(.*)/.exec(text) ?? [];
     return link && day ? [{ url: link, subject: title || day, from, date: noon(day) }] : [];
   });
-  return newestFirst(posts);
+  return newestFirst(posts, page);
 }
 
 /** A menu's texts, and those of its menus that have a date in their names. */
 export function phlogPosts(page: SitePage): Headline[] {
   if (page.source.trimStart().startsWith("<")) return feedPosts(page);
   const { host } = new URL(page.url);
-  const posts = readGopherMenu(page.source, page.url).flatMap(({ type, label, url }) => {
+  const posts = readGopherMenu(page.source, page.url).flatMap(({ type, label: whole, url }) => {
+    const label = whole.slice(0, MAX_LABEL);
     if (!url || URL.parse(url)?.host !== host) return [];
     const subject = label.replace(LISTED, "").trim();
     const day = (DAY.exec(subject) ?? DAY.exec(new URL(url).pathname.slice(2).replace(/.*\/(?=.)/, "")))
@@ -34,10 +36,11 @@ export function phlogPosts(page: SitePage): Headline[] {
     const isPost = type === "0" || (day && (type === "1" || type === "h"));
     return isPost ? [{ url, subject, date: day ? noon(day) : changed ? new Date(changed) : undefined }] : [];
   });
-  return newestFirst(posts);
+  return newestFirst(posts, page);
 }
 
-function feedPosts({ bytes, url }: SitePage): Headline[] {
+function feedPosts(page: SitePage): Headline[] {
+  const { bytes, url } = page;
   const feed = parseFeed(bytes, { name: url, base: url });
   const posts = feed.items.map(({ link = "", title, authors, published, updated = 0 }) => ({
     url: link,
@@ -45,11 +48,15 @@ function feedPosts({ bytes, url }: SitePage): Headline[] {
     from: (authors[0] ?? feed.authors[0])?.name ?? plainLine(feed.title),
     date: (published ?? updated) ? new Date(published ?? updated) : undefined,
   }));
-  return newestFirst(posts);
+  return newestFirst(posts, page);
 }
 
 const noon = (day: string) => new Date(`${day}T12:00:00Z`);
 
-function newestFirst(posts: (Headline & { date?: Date })[]): Headline[] {
+function newestFirst(posts: (Headline & { date?: Date })[], { url }: SitePage): Headline[] {
+  if (posts.length === 0) {
+    const hint = 'A gemlog has links that start with dates, and a phlog is a menu. "topi browse" shows any page.';
+    throw new TopiError("format", `${url} lists no posts`, { hint });
+  }
   return posts.every(({ date }) => date) ? posts.sort((a, b) => Number(b.date) - Number(a.date)) : posts;
 }

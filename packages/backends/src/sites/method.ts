@@ -1,4 +1,4 @@
-import { options, type SelectMethod, type Source, TopiError, validate } from "@topi/core";
+import { type NeighbourHost, options, type SelectMethod, type Source, TopiError, validate } from "@topi/core";
 import * as v from "valibot";
 import { gemlog, phlog } from "./definitions.ts";
 import type { Site } from "./site.ts";
@@ -70,6 +70,7 @@ export function antenna(given: AntennaOptions = {}): SelectMethod {
   return {
     ...KEPT,
     address: "antenna:",
+    groupAt: (other) => (other === "antenna:" ? "" : undefined),
     open: async (host) => (await import("./antenna.ts")).openAntenna(pages, given.timeout, host),
   };
 }
@@ -90,7 +91,7 @@ function methodOf(address: string, { sites, timeout }: ShimbunOptions): SelectMe
   return {
     ...KEPT,
     address,
-    open: async (host) => (await import("./shimbun.ts")).openSites(sites, timeout, host),
+    open: async (host: NeighbourHost) => (await import("./shimbun.ts")).openSites({ sites, timeout }, address, host),
     groupAt: (other) => Object.keys(sites).find((name) => `shimbun:${URL.parse(sites[name].url)}` === other),
   };
 }

@@ -46,7 +46,7 @@ async function headlinesOf(site: Site, page: SitePage): Promise<Headline[]> {
     const url = resolveLink(headline.url, page.url);
     return url ? [{ ...headline, url }] : [];
   });
-  if (headlines.length === 0) throw mismatch(page, items, "articles");
+  if (headlines.length === 0 && typeof items === "string") throw mismatch(page, items, "articles");
   return headlines;
 }
 
@@ -126,7 +126,7 @@ async function run<T>(name: string, find: (page: SitePage) => T | Promise<T>, pa
   }
 }
 
-function mismatch({ url }: SitePage, finder: unknown, what: string): TopiError {
+export function mismatch({ url }: SitePage, finder: unknown, what: string): TopiError {
   const cause = typeof finder === "string" ? `The selector "${finder}" finds` : "The site's definition finds";
   return new TopiError("format", `${cause} no ${what} in ${url}`, { hint: "The site may have changed." });
 }

@@ -1,10 +1,10 @@
-import { type Backend, type Host, TopiError } from "@topi/core";
+import { type Backend, type NeighbourHost, TopiError } from "@topi/core";
+import type { ShimbunOptions } from "./method.ts";
 import { clientFor } from "./pages.ts";
 import { Shelf } from "./shelf.ts";
-import type { Site } from "./site.ts";
-import { HEEDED, SiteGroup } from "./site-group.ts";
+import { SiteGroup } from "./site-group.ts";
 
-export function openSites(sites: Readonly<Record<string, Site>>, timeout: number | undefined, host: Host): Backend {
+export function openSites({ sites, timeout }: ShimbunOptions, address: string, host: NeighbourHost): Backend {
   const web = clientFor(host, timeout);
   const groups = new Map(
     Object.entries(sites).map(([name, site]) => [name, new SiteGroup(site, new Shelf(host, name), web)]),
@@ -27,17 +27,16 @@ export function openSites(sites: Readonly<Record<string, Site>>, timeout: number
         if (!(fault instanceof TopiError)) throw fault;
         error = fault;
       }
+      const own = host.groups().find(({ link, record }) => link.method.address === address && record.name === name);
       // While a site is out of order, its articles are all that there is of it.
-      if (!error && !host.readOnly) group.expire();
+      if (own && !error && !host.readOnly && !host.offline) group.expire(own.marks);
       const { articles } = group.shelf;
       if (error && articles.size === 0) throw error;
-      const marks = Object.fromEntries(HEEDED.map((kind) => [kind, group.marked(kind).intersect(articles)]));
-      return { articles, error, marks };
+      return { articles, error };
     },
 
     headers: (name, wanted, signal) => groupOf(name).shelf.headers(wanted, signal),
     article: async (name, number, signal) => groupOf(name).article(number, signal),
-    marks: { kinds: HEEDED, update: async (name, updates) => groupOf(name).mark(updates) },
     close: () => web.close(),
   };
 }

@@ -1,14 +1,12 @@
-import { isKind, type MarkKind, type MarkUpdate, Ranges, TopiError } from "@topi/core";
+import { isKind, type Marks, TopiError } from "@topi/core";
 import type { WebClient } from "../web/client.ts";
 import { withoutLogin } from "../web/url.ts";
 import { keyOf, toMessage } from "./message.ts";
 import { fetchPage } from "./pages.ts";
-import { embedImages, readArticle, readIndexes } from "./scrape.ts";
+import { embedImages, mismatch, readArticle, readIndexes } from "./scrape.ts";
 import type { Shelf } from "./shelf.ts";
 import type { Headline, Site } from "./site.ts";
 
-/** The marks that expiry heeds. */
-export const HEEDED: readonly MarkKind[] = ["read", "ticked", "dormant"];
 const DAY = 86_400_000;
 const AT_ONCE = 4;
 
@@ -42,6 +40,8 @@ export class SiteGroup {
     let fault: unknown;
     try {
       for await (const headlines of readIndexes(this.#site, front)) {
+        // A function may find a new site empty, but no site that has had articles.
+        if (headlines.length === 0 && this.shelf.articles.size) throw mismatch(front, this.#site.items, "articles");
         const unseen = headlines.filter((each) => !fresh.has(each.url) && !this.#sighting(keyOf(each.url)));
         for (const headline of unseen) if (!fresh.has(headline.url)) fresh.set(headline.url, headline);
         if (isComplete && unseen.length === 0) break;
@@ -76,21 +76,10 @@ export class SiteGroup {
     return bytes;
   }
 
-  marked(kind: MarkKind): Ranges {
-    return Ranges.parse(this.shelf.note<string>(`marks:${kind}`) ?? "");
-  }
-
-  mark(updates: readonly MarkUpdate[]): void {
-    this.shelf.transaction(() => {
-      for (const { kind, add, remove } of updates)
-        this.shelf.setNote(`marks:${kind}`, String(this.marked(kind).union(add).subtract(remove)));
-    });
-  }
-
-  expire(): void {
+  expire({ read, ticked, dormant }: Marks): void {
     const { expiryDays } = this.#site;
     if (expiryDays === undefined) return;
-    const spent = this.marked("read").subtract(this.marked("ticked")).subtract(this.marked("dormant"));
+    const spent = read.subtract(ticked).subtract(dormant);
     for (const [number, key] of this.shelf.list()) {
       const found = spent.has(number) ? this.#sighting(key)?.found : undefined;
       if (found !== undefined && found + expiryDays * DAY <= Date.now()) this.#complete(key, found, undefined);

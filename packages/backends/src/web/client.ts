@@ -47,6 +47,7 @@ export class WebClient {
   readonly state: WebState;
   readonly #host: WebHost;
   readonly #options: () => WebOptions;
+  readonly #logins = new Map<string, string>();
   #http: Promise<HttpSession> | undefined;
 
   /** `options` is asked each time, since the config may have been saved meanwhile. */
@@ -66,6 +67,7 @@ export class WebClient {
     const errand = {
       options: this.#options(),
       state: this.state,
+      logins: this.#logins,
       ask: ask && !isEmbedded ? ask : async () => undefined,
       timeout: this.#timeout,
       signal,

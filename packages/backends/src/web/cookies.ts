@@ -1,7 +1,7 @@
 import { Cookie, CookieJar, domainMatch, getPublicSuffix, MemoryCookieStore } from "tough-cookie";
 import type { CookiePolicy, WebOptions } from "./options.ts";
 import type { Request } from "./protocol.ts";
-import type { Table } from "./state.ts";
+import type { Table, WebState } from "./state.ts";
 import { isWebUrl } from "./url.ts";
 
 /** What RFC 6265 §6.1 has a browser hold. */
@@ -20,18 +20,19 @@ export class Cookies {
   readonly #store = new MemoryCookieStore();
   readonly #jar = new CookieJar(this.#store, { looseMode: true });
   readonly #kept: Table<object>;
+  readonly #state: WebState;
+  /** The state as it was last read, and the cookies that it has held since. */
+  #version: number | undefined;
+  readonly #stored = new Map<string, Cookie>();
 
-  constructor(kept: Table<object>) {
-    this.#kept = kept;
-    for (const [key, stored] of kept.entries()) {
-      const cookie = Cookie.fromJSON(stored);
-      if (cookie && cookie.TTL() > 0) void this.#store.putCookie(cookie);
-      else kept.delete(key);
-    }
+  constructor(state: WebState) {
+    this.#state = state;
+    this.#kept = state.table("cookie");
   }
 
   /** The Cookie header for one hop of a request. */
   header(url: URL, request: Request, { cookies }: WebOptions): string | undefined {
+    this.#catchUp();
     const isForeign = isCrossSite(url, request);
     if (policyFor(url, cookies) === "refuse" || (isForeign && request.isEmbedded)) return undefined;
     const sameSiteContext = !isForeign ? "strict" : request.body ? "none" : "lax";
@@ -52,14 +53,17 @@ export class Cookies {
         cookie.expires = new Date(Date.now() + Math.min(cookie.maxAge, 1e10) * 1000);
         cookie.maxAge = null;
       }
-      if (policy === "keep" && cookie.isPersistent() && cookie.TTL() > 0)
-        this.#kept.set(keyOf(cookie), cookie.toJSON());
-      else this.#kept.delete(keyOf(cookie));
+      const key = keyOf(cookie);
+      if (policy === "keep" && cookie.isPersistent() && cookie.TTL() > 0) {
+        this.#kept.set(key, cookie.toJSON());
+        this.#stored.set(key, cookie);
+      } else if (this.#stored.delete(key)) this.#kept.delete(key);
     }
     if (headers.length) this.#kept.trim(MAX_COOKIES);
   }
 
   async list(): Promise<Cookie[]> {
+    this.#catchUp();
     return (await this.#store.getAllCookies()).filter((cookie) => cookie.TTL() > 0);
   }
 
@@ -67,10 +71,32 @@ export class Cookies {
   async forget(domain: string): Promise<number> {
     const doomed = (await this.list()).filter((cookie) => domain === "*" || domainMatch(cookie.domain, domain));
     for (const cookie of doomed) {
-      await this.#store.removeCookie(cookie.domain ?? "", cookie.path ?? "", cookie.key);
+      this.#remove(cookie);
       this.#kept.delete(keyOf(cookie));
     }
     return doomed.length;
+  }
+
+  /** Takes in what was stored elsewhere: a site's group needs the login that was just made in the browser. */
+  #catchUp(): void {
+    const { version } = this.#state;
+    if (version === this.#version) return;
+    this.#version = version;
+    for (const cookie of this.#stored.values()) this.#remove(cookie);
+    this.#stored.clear();
+    for (const [key, stored] of this.#kept.entries()) {
+      const cookie = Cookie.fromJSON(stored);
+      if (!cookie || cookie.TTL() <= 0) this.#kept.delete(key);
+      else {
+        // The memory store does its work at once.
+        void this.#store.putCookie(cookie);
+        this.#stored.set(key, cookie);
+      }
+    }
+  }
+
+  #remove({ domain, path, key }: Cookie): void {
+    void this.#store.removeCookie(domain ?? "", path ?? "", key);
   }
 }
 

@@ -18,7 +18,8 @@ export const ftp: Protocol = async (request, errand) => {
   url.password = "";
   checkLine(user + given + path, url);
   const { host, port } = endpointOf(url, 21, errand);
-  const password = user ? given || (await askPassword(user, host, errand)) : "topi@";
+  const account = `ftp://${url.username}@${url.host}`;
+  const password = user ? given || errand.logins.get(account) || (await askPassword(user, host, errand)) : "topi@";
 
   // A server may not point the transfer at another host.
   const client = new Client(timeout, { allowSeparateTransferHost: false, maxListingBytes: MAX_PAGE });
@@ -36,6 +37,7 @@ export const ftp: Protocol = async (request, errand) => {
   };
   try {
     await client.access({ host, port, user: user || "anonymous", password });
+    errand.logins.set(account, password);
     if (!path || (await client.cd(path).catch(unlessRefused))) {
       const entries = (await client.list()).map(({ name, isDirectory, size, modifiedAt, rawModifiedAt }) => {
         return { name, isDirectory, size, date: modifiedAt?.toLocaleDateString("sv") ?? rawModifiedAt };

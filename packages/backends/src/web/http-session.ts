@@ -3,7 +3,7 @@ import { isKind, TopiError } from "@topi/core";
 import { type Credentials, findCredentials } from "../net/credentials.ts";
 import { type Cached, digestOf, HttpCache, isFresh } from "./cache.ts";
 import { Cookies, siteOf } from "./cookies.ts";
-import { HttpClient, type Incoming, redirectOf } from "./http.ts";
+import { HttpClient, type Incoming, isRedirect, redirectOf } from "./http.ts";
 import { MAX_REDIRECTS, tooManyRedirects } from "./limits.ts";
 import { type Errand, parseMediaType, type Reply, type Request, replyOf } from "./protocol.ts";
 import type { WebState } from "./state.ts";
@@ -18,24 +18,22 @@ export class HttpSession {
   readonly cookies: Cookies;
   readonly #cache: HttpCache;
   readonly #offline: boolean;
-  /** The Authorization header of each origin. It is never stored. */
-  readonly #logins = new Map<string, string>();
   #client: HttpClient | undefined;
 
   constructor(state: WebState, cacheDirectory: string, offline: boolean) {
-    this.cookies = new Cookies(state.table("cookie"));
+    this.cookies = new Cookies(state);
     this.#cache = new HttpCache(cacheDirectory);
     this.#offline = offline;
   }
 
   async open(first: Request, errand: Errand): Promise<Reply> {
     const { origin, username, password } = new URL(first.url);
-    if (username) this.#logins.set(origin, basic(percentDecode(username), percentDecode(password)));
+    if (username) errand.logins.set(origin, basic(percentDecode(username), percentDecode(password)));
     let request = { ...first, url: withoutLogin(first.url) };
     for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
       const url = new URL(request.url);
       const response = await this.#loggingIn(url, request, errand);
-      if (response.status >= 300 && response.status < 400 && response.header("location")) response.discard();
+      if (isRedirect(response)) response.discard();
       const next = redirectOf(response, url);
       if (!next) return { ...toReply(url, response), isPosted: request.body !== undefined };
       const body = response.status >= 307 ? request.body : undefined;
@@ -57,18 +55,18 @@ export class HttpSession {
     if (!isChallenge() || request.isEmbedded) return response;
     for await (const { user, password } of loginsFor(url, errand)) {
       response.discard();
-      this.#logins.set(url.origin, basic(user, password));
+      errand.logins.set(url.origin, basic(user, password));
       response = await this.#exchange(url, request, errand);
       if (!isChallenge()) return response;
     }
-    this.#logins.delete(url.origin);
+    errand.logins.delete(url.origin);
     return response;
   }
 
-  async #exchange(url: URL, request: Request, { options, timeout, signal }: Errand): Promise<Incoming> {
+  async #exchange(url: URL, request: Request, { options, logins, timeout, signal }: Errand): Promise<Incoming> {
     const { body, from, reload } = request;
     const key = withoutFragment(url.href);
-    const [cookie, authorization] = [this.cookies.header(url, request, options), this.#logins.get(url.origin)];
+    const [cookie, authorization] = [this.cookies.header(url, request, options), logins.get(url.origin)];
     const identity = digestOf(cookie ?? "");
     const isCacheable = !body && !authorization && !request.isSecret;
     const stored = isCacheable ? this.#cache.get(key) : undefined;

@@ -131,10 +131,14 @@ export class HttpClient {
   }
 }
 
+export function isRedirect({ status, header }: Pick<Incoming, "status" | "header">): boolean {
+  return REDIRECTS.includes(status) && Boolean(header("location"));
+}
+
 /** Where a response redirects to, if it does. */
-export function redirectOf({ status, header }: Pick<Incoming, "status" | "header">, url: URL): URL | undefined {
-  const location = REDIRECTS.includes(status) && header("location");
-  if (!location) return undefined;
+export function redirectOf(response: Pick<Incoming, "status" | "header">, url: URL): URL | undefined {
+  if (!isRedirect(response)) return undefined;
+  const location = response.header("location") ?? "";
   // Header values come as Latin-1, but a raw Location is UTF-8.
   const next = URL.parse(Buffer.from(location, "latin1").toString(), url.href)?.href ?? "";
   if (!isWebUrl(next)) throw new TopiError("protocol", `${url} redirects to what is no web address: ${location}`);

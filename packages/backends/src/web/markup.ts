@@ -8,6 +8,7 @@ import {
   preformattedHtml,
 } from "@topi/core";
 import type { Resource } from "./client.ts";
+import { checkLength } from "./limits.ts";
 import { GOPHER_MENU, GOPHER_TEXT } from "./protocol.ts";
 
 export function isHtml({ type }: Pick<Resource, "type">): boolean {
@@ -32,6 +33,7 @@ export function textOf(resource: Resource): string {
 /** Any text as HTML, which is the one format that is laid out. */
 export function htmlOf(resource: Resource, blocks?: GeminiBlocks): string {
   const text = textOf(resource);
+  checkLength(text, resource.url);
   if (resource.type === "text/gemini") return gemtextToHtml(text, blocks);
   if (resource.type === GOPHER_MENU) return gopherMenuToHtml(text, resource.url);
   return isHtml(resource) ? text : preformattedHtml(text);

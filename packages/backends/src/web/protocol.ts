@@ -44,6 +44,8 @@ export interface Errand {
   readonly options: WebOptions;
   readonly state: WebState;
   readonly ask: Host["ask"];
+  /** What has let the user in, by server. It is never stored. */
+  readonly logins: Map<string, string>;
   /** Milliseconds of silence after which a server counts as dead. */
   readonly timeout: number;
   readonly signal: AbortSignal;

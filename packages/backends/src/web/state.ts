@@ -42,6 +42,11 @@ export class WebState {
     return this.table("pin");
   }
 
+  /** Changes whenever another connection has written. */
+  get version(): number {
+    return this.#database.dataVersion;
+  }
+
   table<T>(kind: string): Table<T> {
     type Row = { key: string; value: string };
     const select = "SELECT key, value FROM entries WHERE kind = ?";

@@ -17,6 +17,4 @@ export function decodeEntities(text: string, declared?: ReadonlyMap<string, stri
   });
 }
 
-export function escapeXml(text: string): string {
-  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll('"', "&quot;");
-}
+export { escapeHtml as escapeXml } from "@topi/core";

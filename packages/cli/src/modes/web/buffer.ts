@@ -21,6 +21,8 @@ export class WebBuffer extends Buffer {
   readonly tab: Tab;
   override column = 0;
   #layout: Layout | undefined;
+  /** The stop at the cursor, as last drawn. */
+  #selected: Stop | undefined;
 
   constructor(tabs: Tabs, tab: Tab) {
     super();
@@ -57,8 +59,19 @@ export class WebBuffer extends Buffer {
     return stopAt(this.#laidOut.stops, this.point, this.column);
   }
 
+  /** A new layout moves the cursor, so it is made before anything reads that. */
+  override update(): void {
+    this.#layout = this.#laidOut;
+  }
+
+  override fit(width: number, height: number): void {
+    [this.width, this.height] = [width, height];
+    super.fit(width, height);
+    this.#selected = this.stop;
+  }
+
   line(index: number): Line {
-    return marked(this.#laidOut.lines[index], index, this.stop);
+    return marked(this.#laidOut.lines[index], index, this.#selected);
   }
 
   override searchText(index: number): string {
