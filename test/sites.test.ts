@@ -123,6 +123,8 @@ describe("a site of selectors", () => {
     expect((await group.article(1)).text).toContain("Text of b");
     await expect(group.article(2)).rejects.toThrow('The selector "main" finds no content');
     expect((await visit({ ...web.site, items: () => [] })).error.message).toContain("definition finds no articles");
+    delete web.routes["/"];
+    expect(await linesOf(visit(web.site))).toEqual([" b", " c", " d"]);
   });
 
   test("a bad definition is named", async () => {

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import { openBrowser } from "@topi/backends";
 import { onTestFinished } from "vitest";
 import { forgetProxies, startHttp } from "../servers/http.js";
@@ -35,9 +36,8 @@ export const redirect = (location, status = 302, headers = {}) => ({ status, hea
 
 /** Writes until the client hangs up. */
 export function flood(stream) {
-  const more = () => stream.write(Buffer.alloc(1 << 20, "x"));
-  stream.on("drain", more);
-  more();
+  const source = new Readable({ read: () => setImmediate(() => source.push(Buffer.alloc(1 << 20, "x"))) });
+  source.pipe(stream);
 }
 
 /** As much of a PNG as gives its size. */

@@ -4,7 +4,7 @@ import { Slots } from "../web/slots.ts";
 import { withoutLogin } from "../web/url.ts";
 import { keyOf, toMessage } from "./message.ts";
 import type { WatchedPage } from "./method.ts";
-import { clientFor, fetchPage } from "./pages.ts";
+import { checkFault, clientFor, fetchPage } from "./pages.ts";
 import { Shelf } from "./shelf.ts";
 import type { SitePage } from "./site.ts";
 
@@ -57,10 +57,7 @@ export function openAntenna(configured: readonly WatchedPage[], timeout: number 
       const faults = (await Promise.allSettled(looks)).flatMap((each) =>
         each.status === "rejected" ? [each.reason] : [],
       );
-      for (const fault of faults) if (!(fault instanceof TopiError)) throw fault;
-      const error =
-        faults.length > 1 ? new TopiError(faults[0].kind, faults.map(({ message }) => message).join("; ")) : faults[0];
-      return { articles: shelf.articles, error };
+      return { articles: shelf.articles, error: checkFault(faults) };
     },
 
     headers: (_, wanted, signal) => shelf.headers(wanted, signal),

@@ -24,3 +24,16 @@ export async function fetchPage(web: WebClient, request: Request, signal: AbortS
   };
   return { url, bytes, type, source: textOf(resource), select, first, fetch };
 }
+
+/** Why a check fell short. It is never "not-found", which would say that the group is gone, and not just a page. */
+export function checkFault(faults: readonly unknown[]): TopiError | undefined {
+  const known = faults.map((fault) => {
+    if (fault instanceof TopiError) return fault;
+    throw fault;
+  });
+  if (known.length === 0) return undefined;
+  const [{ kind, hint }] = known;
+  return new TopiError(kind === "not-found" ? "protocol" : kind, known.map(({ message }) => message).join("; "), {
+    hint,
+  });
+}

@@ -1,6 +1,6 @@
 import { type Backend, type NeighbourHost, TopiError } from "@topi/core";
 import type { ShimbunOptions } from "./method.ts";
-import { clientFor } from "./pages.ts";
+import { checkFault, clientFor } from "./pages.ts";
 import { Shelf } from "./shelf.ts";
 import { SiteGroup } from "./site-group.ts";
 
@@ -20,13 +20,12 @@ export function openSites({ sites, timeout }: ShimbunOptions, address: string, h
 
     async check(name, { signal }) {
       const group = groupOf(name);
-      let error: TopiError | undefined;
-      try {
-        if (!host.offline) await group.refresh(signal);
-      } catch (fault) {
-        if (!(fault instanceof TopiError)) throw fault;
-        error = fault;
-      }
+      const error = host.offline
+        ? undefined
+        : await group.refresh(signal).then(
+            () => undefined,
+            (fault) => checkFault([fault]),
+          );
       const own = host.groups().find(({ link, record }) => link.method.address === address && record.name === name);
       // While a site is out of order, its articles are all that there is of it.
       if (own && !error && !host.readOnly && !host.offline) group.expire(own.marks);

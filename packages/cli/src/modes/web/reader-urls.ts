@@ -28,7 +28,7 @@ export async function openInReader(editor: Editor, { url, from }: Request, signa
   }
   const which = number ? Number(number) : `<${name.replace(/^<|>$/g, "")}>`;
   const group = number ? await servers[0].open(newsgroup, signal) : await groupWith(servers, String(which), signal);
-  const buffer = await SummaryBuffer.enter(editor, groups, group, false, signal);
+  const buffer = await SummaryBuffer.enter(editor, groups, group, "usual", signal);
   buffer.show(await refer(buffer.summary, which, signal));
 }
 
