@@ -23,6 +23,7 @@ export function findStops(lines: readonly Line[]): Stop[] {
   for (const [line, spans] of lines.entries()) {
     const above = open;
     open = [];
+    if (!spans.some(({ link, control }) => link ?? control)) continue;
     let column = 0;
     for (const span of spans) {
       const start = column;
@@ -35,7 +36,7 @@ export function findStops(lines: readonly Line[]): Stop[] {
       stop.source ??= span.source;
       if (beside) stop.pieces[stop.pieces.length - 1].end = column;
       else stop.pieces.push({ line, start, end: column });
-      open = open.filter((each) => each !== stop);
+      if (beside) open.splice(open.indexOf(beside), 1);
       // Its number is the last of a link.
       if (!span.face?.includes("link-number")) open.push(stop);
     }

@@ -4,6 +4,8 @@ import { type Line, type Look, type Span, spanOf } from "../line.ts";
 import { expandTabs } from "../plain-text.ts";
 import { type Block, GAP } from "./document.ts";
 
+type Split = (text: string, look: Look) => Line;
+
 /** Newsletters pad their previews with runs of spaces and invisible characters. */
 const PADDING = /[\s\u00ad\u200b\u200c]{3,}/g;
 /** Anything but line feeds and the commonest of printable text, which needs no cleaning. */
@@ -19,7 +21,7 @@ export class Flow {
   #space: Look | undefined;
 
   /** `split` may give parts of the text other looks. */
-  write(raw: string, look: Look, split?: (text: string) => Line): void {
+  write(raw: string, look: Look, split?: Split): void {
     if (!UNUSUAL.test(raw)) this.#writeRow(raw.replace(/[ \n]{2,}|\n/g, " "), look, split);
     else
       raw.split(UNICODE_BREAK).forEach((row, index) => {
@@ -35,7 +37,7 @@ export class Flow {
     this.#line.push(span);
   }
 
-  #writeRow(row: string, look: Look, split: ((text: string) => Line) | undefined, isUnusual = false): void {
+  #writeRow(row: string, look: Look, split: Split | undefined, isUnusual = false): void {
     const [before, after] = [row[0] === " ", row[row.length - 1] === " "];
     const inner = row.slice(before ? 1 : 0, after ? -1 : undefined);
     const text = isUnusual ? printable(inner).replaceAll("\u00a0", " ") : inner;
@@ -43,19 +45,19 @@ export class Flow {
     if (!text) return;
     const space = this.#line.length ? this.#space : undefined;
     if (space) this.#line.push(space.face ? spanOf(" ", space) : SPACE);
-    if (split) for (const span of split(text)) this.#line.push(span);
+    if (split) for (const span of split(text, look)) this.#line.push(span);
     else this.#line.push(spanOf(text, look));
     this.#space = after ? look : undefined;
   }
 
-  writePreformatted(raw: string, look: Look, split?: (text: string) => Line): void {
+  writePreformatted(raw: string, look: Look, split?: Split): void {
     splitLines(raw).forEach((row, index) => {
       this.#preformatted = true;
       if (index) this.breakLine();
       const text = printable(expandTabs(row)).replaceAll("\u00a0", " ");
       if (!text) return;
       this.#preformatted = true;
-      for (const span of split?.(text) ?? [spanOf(text, look)]) this.put(span);
+      for (const span of split?.(text, look) ?? [spanOf(text, look)]) this.put(span);
     });
   }
 

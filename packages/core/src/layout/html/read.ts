@@ -1,5 +1,5 @@
 import { printable } from "../../text/printable.ts";
-import type { Look } from "../line.ts";
+import type { Line, Look } from "../line.ts";
 import { type LinkList, linkify, resolveLink } from "../links.ts";
 import { type Block, GAP, type HtmlDocument } from "./document.ts";
 import { Flow, trimGaps } from "./flow.ts";
@@ -118,12 +118,13 @@ class TreeReader {
     const look = this.#anchors.length && text.trim() ? { ...given, anchors: this.#anchors.splice(0) } : given;
     if (look.link) this.#label += text;
     const isPlain = look.link || look.control || !text.includes(":");
-    const split = isPlain
-      ? undefined
-      : (plain: string) => this.#links.note(linkify(plain, look.face).map((span) => ({ ...look, ...span })));
+    const split = isPlain ? undefined : this.#linkify;
     if (preformatted) flow.writePreformatted(text, look, split);
     else flow.write(text, look, split);
   }
+
+  readonly #linkify = (text: string, look: Look): Line =>
+    this.#links.note(linkify(text, look.face).map((span) => (look.anchors ? { ...look, ...span } : span)));
 
   #element(element: Element, style: Style, context: Context): void {
     const { flow } = context;
@@ -309,5 +310,5 @@ function isExponent({ childNodes }: Element): boolean {
 
 /** A link that shows its own address needs no number. */
 function spellsOut(label: string, url: string): boolean {
-  return resolveLink(label) === url || `mailto:${label}` === url;
+  return ((label.includes(":") || label.startsWith("//")) && resolveLink(label) === url) || `mailto:${label}` === url;
 }
