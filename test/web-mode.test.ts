@@ -225,9 +225,7 @@ describe("handlers", () => {
     await check("q 3 RET", /Body of one/);
     await check("q 4 RET", /news:misc.test/);
     await check("q 5 RET", /There is no group named/);
-    const execute = vi.spyOn(topi.editor, "execute").mockReturnValue(undefined);
-    await topi.press("6 RET");
-    expect(execute).toHaveBeenCalledWith("message-mailto", undefined, urls[5]);
+    await check("6 RET", /To: ada@example.org/, /Subject: Hi/);
   });
 });
 

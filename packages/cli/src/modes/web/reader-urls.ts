@@ -3,14 +3,15 @@ import type { Request } from "@topi/backends";
 import { type Group, isKind, LEVELS, type Reader, refer, type Server, TopiError } from "@topi/core";
 import type { Editor } from "../../editor/editor.ts";
 import { visit } from "../group/entering.ts";
+import { openMailto } from "../message/modes.ts";
 import { SummaryBuffer } from "../summary/buffer.ts";
 import { groupsOf } from "./tabs.ts";
 
 /** Opens `mailto:`, `group:`, and the `news:` and `nntp:` URLs of RFC 5538. */
 export async function openInReader(editor: Editor, { url, from }: Request, signal: AbortSignal): Promise<void> {
   const [, scheme, host, path] = /^(\w+):(\/\/[^/]+)?\/?(.*)/s.exec(new URL(url).href) ?? [];
-  if (scheme === "mailto") return void (await editor.execute("message-mailto", undefined, url));
   const groups = groupsOf(editor);
+  if (scheme === "mailto") return openMailto(editor, groups.session, url);
   const { reader } = groups.session;
   const name = percentDecode(scheme === "group" ? url.slice("group:".length) : path);
   if (scheme === "group") {
