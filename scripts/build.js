@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { build } from "esbuild";
+import { joinChunks } from "./join-chunks.js";
 import { filesUnder, ROOT, sourceStamp } from "./project.js";
 
 const dist = join(ROOT, "dist");
@@ -28,7 +29,8 @@ const entryPoints = {
   index: "packages/cli/src/index.ts",
   testing: "packages/core/src/testing/index.ts",
 };
-await build({ ...common, entryPoints, splitting: true });
+const { metafile } = await build({ ...common, entryPoints, splitting: true, metafile: true });
+await joinChunks(common, metafile, Object.keys(entryPoints));
 // Apart, so that a thread loads only what it runs.
 await build({ ...common, entryPoints: ["packages/backends/src/mbox/scan-worker.ts"] });
 

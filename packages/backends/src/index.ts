@@ -1,3 +1,4 @@
+export * from "./browser/index.ts";
 export { watchFile } from "./files/watch.ts";
 export { help } from "./help/method.ts";
 export { type ImapOptions, imap, parseImapUrl } from "./imap/method.ts";
@@ -7,6 +8,7 @@ export { type NntpOptions, nntp, parseNntpUrl } from "./nntp/method.ts";
 export { type RssOptions, rss } from "./rss/method.ts";
 export { exportOpml, readOpml } from "./rss/opml.ts";
 export { sendmail } from "./sendmail/transport.ts";
+export * from "./sites/index.ts";
 export * from "./smtp/transport.ts";
 export { discoverServers, resolveSource } from "./sources.ts";
 export { type VirtualOptions, virtual } from "./virtual/method.ts";

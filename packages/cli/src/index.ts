@@ -1,5 +1,16 @@
 // The public API. Whatever is exported here is kept for good.
-export type { ImapOptions, NntpOptions, Password, PathOptions, RssOptions, VirtualOptions } from "@topi/backends";
+export type {
+  BrowserOptions,
+  Headline,
+  ImapOptions,
+  NntpOptions,
+  Password,
+  PathOptions,
+  RssOptions,
+  Site,
+  SitePage,
+  VirtualOptions,
+} from "@topi/backends";
 export type {
   Article,
   Backend,

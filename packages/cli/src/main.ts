@@ -6,6 +6,7 @@ import { makeReader } from "./config/reader.ts";
 import { askOnTerminal } from "./terminal/prompt.ts";
 import { add } from "./verbs/add.ts";
 import { parseArguments } from "./verbs/arguments.ts";
+import { browse } from "./verbs/browse.ts";
 import { doctor } from "./verbs/doctor.ts";
 import { explain } from "./verbs/explain.ts";
 import { groups } from "./verbs/groups.ts";
@@ -27,6 +28,7 @@ const VERBS = {
   explain,
   send,
   add,
+  browse,
   import: importVerb,
   export: exportVerb,
   init,

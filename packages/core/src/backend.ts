@@ -25,6 +25,8 @@ export interface SelectMethod {
 export interface Host {
   /** A private directory, which may not exist yet, for what the backend can rebuild. */
   readonly cacheDirectory: string;
+  /** Where the state is, for what a backend shares with the browser. @internal */
+  readonly dataDirectory?: string;
   /**
    * Numbers the articles of a backend that has no lasting numbers of its own. Give the keys of all the
    * group's articles, oldest first: strings, or 64-bit hashes as pairs. A key gets the same number every time.

@@ -65,6 +65,7 @@ export {
   setting,
   type ValuesOf,
 } from "./settings.ts";
+export { Database } from "./store/database.ts";
 export { findMatching, olderThan, sameSubject, scoring, searchArticles, withLetters } from "./summary/finding.ts";
 export type { Marking } from "./summary/letters.ts";
 export { withoutFollowups } from "./summary/lines.ts";
@@ -101,6 +102,7 @@ export { ConfigError, options, type Path, validate } from "./support/schema.ts";
 export { watchFolder } from "./support/watch.ts";
 export { decodeText, decodeTextFile } from "./text/charset.ts";
 export { count, printable } from "./text/printable.ts";
+export { formatSize } from "./text/size.ts";
 export { readTextFile } from "./text/text-file.ts";
 export { clip, clusters, clusterWidth, fit, isNarrow, widthOf } from "./text/width.ts";
 export type { Gathering } from "./threading/gather.ts";

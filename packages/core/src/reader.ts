@@ -99,6 +99,7 @@ export class Reader {
         discover: (signal) => this.#servers.discover(signal),
         onChange: (listener) => this.changed.on(listener),
       },
+      dataDirectory: options.dataDirectory,
       cacheDirectory: options.cacheDirectory,
       offline: options.offline ?? false,
       readOnly: options.readOnly ?? false,

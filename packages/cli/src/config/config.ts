@@ -1,3 +1,4 @@
+import { BROWSER_SCHEMA, type BrowserOptions } from "@topi/backends";
 import {
   type GroupParameters,
   options,
@@ -16,6 +17,7 @@ import { WRITING_ENTRIES, type WritingOptions } from "./writing.ts";
 export interface Config extends Additions, WritingOptions {
   /** By the names that prefix their groups. Without this, Topi looks in the usual places. */
   readonly servers?: Readonly<Record<string, SelectMethod>>;
+  readonly browser?: BrowserOptions;
   readonly scoring?: readonly (Rule | Policy)[];
   readonly settings?: Partial<Settings>;
   /** Parameters and settings for some groups. Later entries win, and those set in the reader win over all. */
@@ -93,6 +95,7 @@ const SCHEMA = options({
       v.custom(isMethod, "must be a select method, such as nntp({ … }) or maildir({ … })"),
     ),
   ),
+  browser: v.optional(BROWSER_SCHEMA),
   scoring: v.optional(v.unknown()),
   settings: v.optional(optionals(Object.keys(SETTINGS), v.unknown())),
   parameters: v.optional(v.array(v.looseObject({ groups: v.optional(PATTERNS), topics: v.optional(PATTERNS) }))),

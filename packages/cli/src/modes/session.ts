@@ -1,12 +1,14 @@
 import { type Group, overrideSettings, type Reader } from "@topi/core";
 import type { Additions, Hooks } from "../config/extension.ts";
 import { SETTINGS, type Settings } from "../config/settings.ts";
+import type { BrowserService } from "./web/service.ts";
 
 type Rest<F> = F extends (ui: never, ...rest: infer Values) => unknown ? Values : never;
 
 /** What the buffers of a running Topi share. */
 export interface Session {
   readonly reader: Reader;
+  readonly browser: BrowserService;
   readonly settings: Settings;
   /** What the config and its extensions add, as far as they are switched on. */
   readonly additions: Required<Pick<Additions, "formats" | "treatments">>;

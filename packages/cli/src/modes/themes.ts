@@ -1,7 +1,9 @@
 import type { Settings } from "../config/settings.ts";
 import type { Theme } from "../terminal/screen.ts";
+import { WEB_FACES } from "./web/index.ts";
 
 const MONO: Theme = {
+  ...WEB_FACES,
   cursor: { inverse: true },
   "cursor-idle": { underline: true },
   region: { underline: true },

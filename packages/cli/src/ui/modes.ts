@@ -18,6 +18,7 @@ import type { Session } from "../modes/session.ts";
 import { summaryMode } from "../modes/summary/mode.ts";
 import { pickMode } from "../modes/summary/pick.ts";
 import { sorting } from "../modes/summary/threading.ts";
+import { WEB_MODES } from "../modes/web/index.ts";
 import { appModes } from "./app-mode.ts";
 import { type Extensions, extensionsOf } from "./extensions.ts";
 
@@ -33,6 +34,7 @@ const MODES: Mode[] = [
   minibufferMode,
   globalMode,
   ...WRITING_MODES,
+  ...WEB_MODES,
 ];
 
 /** What commands need of a running Topi. Without one, keymaps can be listed and checked, and no more. */

@@ -11,13 +11,17 @@ import { visit } from "../modes/group/entering.ts";
 import { PostOffice } from "../modes/message/post-office.ts";
 import { type Session, settingsOf } from "../modes/session.ts";
 import { chooseTheme } from "../modes/themes.ts";
+import { browserOnDemand } from "../modes/web/index.ts";
 import { type Display, Terminal } from "../terminal/terminal.ts";
 import { Extensions, extensionsOf } from "./extensions.ts";
 import { LiveConfig } from "./live-config.ts";
 import { keymapsFor } from "./modes.ts";
 
+/** A SOURCE to enter, or what to do first. */
+type Start = string | ((editor: Editor, signal: AbortSignal) => Promise<void>);
+
 /** Runs the terminal UI until the user quits. It throws if `source` cannot be opened. */
-export async function runUi(file: ConfigFile, options: Partial<ReaderOptions>, source?: string): Promise<void> {
+export async function runUi(file: ConfigFile, options: Partial<ReaderOptions>, source?: Start): Promise<void> {
   if (!process.stdin.isTTY || !process.stdout.isTTY) {
     throw new TopiError("usage", "The reader needs a terminal", {
       hint: 'For scripts, "topi --help" lists the verbs.',
@@ -38,7 +42,7 @@ export async function runOn(
   terminal: Console,
   file: ConfigFile,
   options: Partial<ReaderOptions>,
-  source?: string,
+  source?: Start,
   started?: (editor: Editor) => void,
 ): Promise<void> {
   const early: Error[] = [];
@@ -65,8 +69,13 @@ export async function runOn(
     warn: (problem) => warn(problem),
     ask: (prompt, { secret }) => editor.read({ prompt, secret }).catch(() => undefined),
   });
+  const browser = browserOnDemand(() => live.config.browser, {
+    ...options,
+    ask: (prompt, { secret }) => editor.read({ prompt, secret }),
+  });
   const session: { -readonly [Name in keyof Session]: Session[Name] } = {
     reader,
+    browser,
     settings: resolveSettings(SETTINGS),
     additions: { formats: {}, treatments: {} },
     configPath: file.path,
@@ -134,7 +143,7 @@ export async function runOn(
   const office = new PostOffice(editor, reader);
   let failure: unknown;
   try {
-    if (source !== undefined) reader.locate(source);
+    if (typeof source === "string") reader.locate(source);
     editor.notice = live.problem;
     load();
     terminal.open();
@@ -145,7 +154,7 @@ export async function runOn(
     session.runHooks("start");
     editor.perform(async (signal) => {
       try {
-        if (source !== undefined) await visit(editor, groups, source, signal);
+        await (typeof source === "string" ? visit(editor, groups, source, signal) : source?.(editor, signal));
       } catch (error) {
         if (!isAbort(error)) failure = error;
         if (failure) return editor.quit();
@@ -160,6 +169,7 @@ export async function runOn(
     extensions.stop();
     terminal.close();
     live.stop();
+    await browser.close();
     await office.close().finally(() => reader.close());
   }
   if (failure) throw failure;

@@ -17,6 +17,7 @@ export interface Context {
   readonly topics: Topics;
   readonly history: History;
   readonly neighbours: Neighbours;
+  readonly dataDirectory: string;
   readonly cacheDirectory: string;
   readonly offline: boolean;
   readonly readOnly: boolean;

@@ -91,6 +91,7 @@ export class Link {
     const host: NeighbourHost = {
       ...this.#context.neighbours,
       parameters: (group) => JSON.parse(this.#record(group).state.parameters),
+      dataDirectory: this.#context.dataDirectory,
       cacheDirectory: this.cache.directory,
       number: (group, keys) => this.#record(group).number(keys),
       records: this.#context.store.records(this.#id),
