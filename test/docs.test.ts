@@ -1,9 +1,10 @@
-import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { SETTINGS } from "../packages/cli/src/config/settings.ts";
+import { normalizeKey } from "../packages/cli/src/editor/keymaps.ts";
 import { keymapsFor } from "../packages/cli/src/ui/modes.ts";
-import { ROOT } from "./support/available.js";
+import { REFERENCE, ROOT } from "./support/available.js";
 import { home, mboxOf, message, reply, write } from "./support/mail.js";
 import { json, run, topi } from "./support/program.js";
 
@@ -43,6 +44,23 @@ test("no two commands of a mode claim one key", () => {
   }
 });
 
+test.skipIf(!existsSync(REFERENCE))("each of Gnus's commands is on its keys, or is listed with a reason", () => {
+  const keymaps = keymapsFor({});
+  const around = { topic: ["group"], draft: ["summary"], pick: ["summary"], article: ["summary"] };
+  const rows = readFileSync(join(REFERENCE, "gnus-keys.tsv"), "utf8").trim().split("\n").slice(1);
+  const unbound = rows.flatMap((row) => {
+    const [mode, keys, command] = row.replace("\tgnus-", "\t").split("\t");
+    const found = keymaps.lookup(
+      [mode, ...(around[mode] ?? []), "global"],
+      keys.split(" ").map(normalizeKey).join(" "),
+    );
+    return found === command || readFileSync(join(ROOT, "docs/gnus.md"), "utf8").includes(`| \`${command}\``)
+      ? []
+      : `${mode} ${keys} ${command}`;
+  });
+  expect(unbound).toEqual([]);
+});
+
 const examples = (page) => readFileSync(join(ROOT, "docs", page), "utf8").match(/(?<=^```ts\n).*?(?=^```)/gms);
 
 test("the config in the manual loads", async () => {
@@ -67,6 +85,11 @@ test("the library's examples compile and run", async () => {
   await compile(write("script.ts", script), write("method.ts", method + contract));
   for (const name of ["script.js", "method.js"])
     expect(await run(process.execPath, [name])).toMatchObject({ status: 0 });
+});
+
+test("the example extensions compile", async () => {
+  const directory = join(ROOT, "docs/examples");
+  await compile(...readdirSync(directory).map((name) => write(name, readFileSync(join(directory, name)))));
 });
 
 test("the scoring guide's examples compile, and score as it says", async () => {

@@ -180,6 +180,7 @@ describe("foreign groups and parameters", () =>
     ["G c 'to-list' RET 'list@example.org' RET", parameter("to-list", "list@example.org")],
     ["G c 'comment' RET 'x' RET C-_", parameter("comment", undefined)],
     ["G p 'mine: [1, 2]' C-c C-c", parameter("mine", [1, 2])],
+    ["G p 'mine: 1' C-c C-k", parameter("mine", undefined)],
     ["G p 'nonsense' C-c C-c", /is not like "name: value"/],
     ["G E 'level: 1' C-c C-c", "[mail] >a:3@1 b:1 c:2"],
     ["C-l", then(() => rmSync(home("mail/b")), "b y", "[mail] >a:3 c:2")],
@@ -302,13 +303,13 @@ describe("news", () => {
         then(() => {}, "y q", /far:away/),
       ],
       ["C-l", then(() => [box("far/x", 1), box("far2/x", 1)], "a '~/far' RET c '2' RET", /far +.*\n far2 /)],
-      ["C-l", then(() => [box("far/x", 1), box("far2/x", 1)], "a '~/far' RET e '2' RET", /virtual.*\n far2 /)],
+      ["C-l", then(() => [box("far/x", 1), box("far2/x", 1)], "a '~/far' RET e '2' RET", /drafts.*\n far2 /)],
       [
         "C-l",
         then(
           () => [box("far/x", 1), box("far2/x", 1)],
           "a '~/far' RET q j 'far:x' RET G e '2' RET ^",
-          /virtual.*\n far2 /,
+          /drafts.*\n far2 /,
         ),
       ],
     ],

@@ -11,5 +11,7 @@ const isRequired = process.env.TOPI_REQUIRE_SERVERS !== undefined;
 export const hasInn = canRunInn || isRequired;
 export const hasDovecot = canRunDovecot || isRequired;
 export const PEERS = process.env.TOPI_PEERS ?? fileURLToPath(new URL("../../../shared/peers", import.meta.url));
+export const REFERENCE =
+  process.env.TOPI_REFERENCE ?? fileURLToPath(new URL("../../../shared/reference", import.meta.url));
 export const hasPeers = existsSync(PEERS);
 export const hasEmacs = existsSync("/usr/bin/emacs") || isRequired;

@@ -12,3 +12,5 @@ export * from "./sites/index.ts";
 export * from "./smtp/transport.ts";
 export { discoverServers, resolveSource } from "./sources.ts";
 export { type VirtualOptions, virtual } from "./virtual/method.ts";
+/** Other programs, as the reader hands articles to them. */
+export const programs = () => import("./programs/index.ts");

@@ -4,7 +4,12 @@ export type { Field } from "./article/head.ts";
 export { fieldValue, readHead } from "./article/head.ts";
 export { type Entity, parseMessage } from "./article/mime.ts";
 export { renderArticle } from "./article/render.ts";
-export type { Part } from "./article/sections.ts";
+export { type Part, type Reading, type Section, sectionsOfPart } from "./article/sections.ts";
+export { type SaveFormat, saveArticles } from "./saving.ts";
+export { present } from "./washing/present.ts";
+export { ARTICLE_SETTINGS } from "./washing/settings.ts";
+export { TREATMENTS, type TreatmentName, treatmentsOn } from "./washing/treatments.ts";
+export const decoding = () => import("./decoding/decode.ts");
 export type {
   Backend,
   CheckOptions,
@@ -100,7 +105,7 @@ export { KeyHash, keyName, keysOfNames } from "./support/key-hash.ts";
 /** Their types need valibot, which is bundled and not installed. @internal */
 export { ConfigError, options, type Path, validate } from "./support/schema.ts";
 export { watchFolder } from "./support/watch.ts";
-export { decodeText, decodeTextFile } from "./text/charset.ts";
+export { decodeText, decodeTextFile, isCharset } from "./text/charset.ts";
 export { count, printable } from "./text/printable.ts";
 export { formatSize } from "./text/size.ts";
 export { readTextFile } from "./text/text-file.ts";

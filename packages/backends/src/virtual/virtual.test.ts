@@ -74,6 +74,7 @@ test("new mail in a part shows by itself", async () => {
 test("a part whose numbers are nearly all gaps is counted exactly", async () => {
   const { server, reader } = await mixed();
   for (let i = 0; i < 2500; i++) server.add(message(`far${i}`), { number: 60_000_000 + i });
+  await (await reader.group("news:misc.test")).refresh(false);
   await reader.check();
   expect((await reader.group("all:mix")).articles.size).toBe(2503);
 });

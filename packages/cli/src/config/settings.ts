@@ -1,4 +1,5 @@
 import {
+  ARTICLE_SETTINGS,
   FUNCTION,
   type Group,
   type Line,
@@ -20,6 +21,7 @@ const lineFormat = <T>(of: string) =>
 
 export const SETTINGS = {
   ...READER_SETTINGS,
+  ...ARTICLE_SETTINGS,
   ...WRITING_SETTINGS,
   theme: setting<(typeof THEMES)[number]>({
     default: "auto",

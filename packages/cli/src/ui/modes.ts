@@ -1,4 +1,4 @@
-import { ConfigError, isKind, type Path, resolveSettings } from "@topi/core";
+import { ConfigError, isKind, type Path, resolveSettings, TREATMENTS } from "@topi/core";
 import type { Config } from "../config/config.ts";
 import type { Extension } from "../config/extension.ts";
 import { SETTINGS } from "../config/settings.ts";
@@ -9,6 +9,7 @@ import { minibufferMode } from "../editor/minibuffer.ts";
 import type { Call, Mode } from "../editor/mode.ts";
 import { articleMode } from "../modes/article/mode.ts";
 import { browseMode } from "../modes/browse/mode.ts";
+import { formMode } from "../modes/edit-text.ts";
 import { FORMATTERS } from "../modes/formats.ts";
 import { groupMode } from "../modes/group/mode.ts";
 import { topicMode } from "../modes/group/topics.ts";
@@ -18,6 +19,7 @@ import type { Session } from "../modes/session.ts";
 import { summaryMode } from "../modes/summary/mode.ts";
 import { pickMode } from "../modes/summary/pick.ts";
 import { sorting } from "../modes/summary/threading.ts";
+import { toggling } from "../modes/summary/washing.ts";
 import { WEB_MODES } from "../modes/web/index.ts";
 import { appModes } from "./app-mode.ts";
 import { type Extensions, extensionsOf } from "./extensions.ts";
@@ -30,6 +32,7 @@ const MODES: Mode[] = [
   summaryMode,
   pickMode,
   articleMode,
+  formMode,
   helpMode,
   minibufferMode,
   globalMode,
@@ -72,7 +75,7 @@ export function keymapsFor(config: Config, running?: Running): Keymaps {
     const unknown = Object.keys(extension.advice ?? {}).find((name) => !keymaps.find(name));
     if (unknown) onFault(new ConfigError([...path, "advice", unknown], "is no command"));
   }
-  if (!running) checkFormats(config, all);
+  if (!running) checkSettings(config, all);
   return keymaps;
 }
 
@@ -90,10 +93,14 @@ function modesOf(extension: Extension, builtIn: readonly Mode[], live: () => Run
       [`summary-sort-by-${name}`]: sorting([], name, (a, b) => live().extensions.guard(extension, compare)(a, b) ?? 0),
     },
   }));
-  return [...commands, ...sorts];
+  const treatments = Object.keys(extension.treatments ?? {}).map((name) => ({
+    name: "summary",
+    commands: { [`article-treat-${name}`]: toggling([], `${name}, of ${extension.name}`, [name]) },
+  }));
+  return [...commands, ...sorts, ...treatments];
 }
 
-function checkFormats({ settings, parameters = [] }: Config, extensions: readonly Extension[]): void {
+function checkSettings({ settings, parameters = [] }: Config, extensions: readonly Extension[]): void {
   const merged = (kind: "group" | "topic" | "summary") =>
     Object.assign({}, ...extensions.map(({ formats }) => formats?.[kind]));
   const formats = { group: merged("group"), topic: merged("topic"), summary: merged("summary") };
@@ -102,8 +109,12 @@ function checkFormats({ settings, parameters = [] }: Config, extensions: readonl
     ...parameters.map((given, i) => ({ given, path: ["parameters", i] })),
   ];
   for (const { given, path } of places) {
+    const resolved = resolveSettings(SETTINGS, given, path);
+    const unknown = Object.keys(resolved.treat).find(
+      (name) => !(name in TREATMENTS) && !extensions.some(({ treatments }) => treatments?.[name]),
+    );
+    if (unknown) throw new ConfigError([...path, "treat", unknown], "is no treatment");
     for (const [name, compile] of Object.entries(FORMATTERS)) {
-      const resolved = resolveSettings(SETTINGS, given, path);
       try {
         compile(resolved, formats);
       } catch (error) {

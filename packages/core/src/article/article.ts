@@ -2,10 +2,12 @@ import type { Invitation } from "../calendar/invitation.ts";
 import { lineText } from "../layout/line.ts";
 import { findLinks } from "../layout/links.ts";
 import type { Caller } from "../security/gnupg.ts";
-import { type Field, fieldValue } from "./head.ts";
+import { TopiError } from "../support/errors.ts";
+import { asBuffer } from "../support/files.ts";
+import { type Field, fieldValue, readHead } from "./head.ts";
 import { renderSection } from "./render.ts";
 import { savePart } from "./save.ts";
-import { type Body, type Part, readBody, type Section } from "./sections.ts";
+import { type Body, type Part, type Reading, readBody, type Section } from "./sections.ts";
 import type { Verdict } from "./verdicts.ts";
 
 /** A fetched and decoded article. */
@@ -27,11 +29,13 @@ export class Article {
 
   /** Whether it is a preview, which lacks the content of its attachments. @internal */
   readonly partial: boolean;
+  /** @internal */
+  readonly reading: Reading;
   readonly #htmlLinks: readonly string[];
 
   /** @internal */
-  static async parse(bytes: Uint8Array, number?: number, partial = false): Promise<Article> {
-    const { fields, body } = await readBody(bytes, partial);
+  static async parse(bytes: Uint8Array, number?: number, partial = false, reading: Reading = {}): Promise<Article> {
+    const { fields, body } = await readBody(bytes, partial, reading);
     return new Article(number, bytes, fields, body);
   }
 
@@ -45,6 +49,7 @@ export class Article {
     this.verdicts = body.verdicts;
     this.invitations = body.invitations;
     this.partial = body.partial;
+    this.reading = body.reading;
     this.#htmlLinks = body.links.all;
   }
 
@@ -87,8 +92,24 @@ export class Article {
   /** The same article, verified and decrypted by GnuPG. Its `bytes` stay as they were, and nothing is stored. */
   async unseal({ ask = async () => undefined, signal }: Partial<Caller> = {}): Promise<Article> {
     if (!this.sealed) return this;
-    const { fields, body } = await readBody(this.bytes, this.partial, { ask, signal });
+    const { fields, body } = await readBody(this.bytes, this.partial, this.reading, { ask, signal });
     return new Article(this.number, this.bytes, fields, body);
+  }
+
+  /** The same article, read another way. @internal */
+  reread(reading: Reading): Promise<Article> {
+    return Article.parse(this.bytes, this.number, this.partial, { ...this.reading, ...reading });
+  }
+
+  /** The same, as the multipart that its body looks like, whatever its head says. @internal */
+  repaired(): Promise<Article> {
+    const { bodyStart } = readHead(this.bytes);
+    const text = asBuffer(this.bytes).toString("latin1");
+    const boundary = /^--([ !#-[\]-~]{0,69}[!#-[\]-~])\s*\ncontent-/im.exec(text.slice(bodyStart))?.[1];
+    if (!boundary) throw new TopiError("not-found", "The body has nothing that looks like parts");
+    const head = text.slice(0, bodyStart).replace(/^content-.*\r?\n(?:[ \t].*\r?\n)*/gim, "");
+    const mended = `Content-Type: multipart/mixed; boundary="${boundary}"\n${head}${text.slice(bodyStart)}`;
+    return Article.parse(Buffer.from(mended, "latin1"), this.number, this.partial, this.reading);
   }
 
   /** Writes a part into a directory, never over another file, and returns its path. */

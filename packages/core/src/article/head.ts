@@ -11,8 +11,12 @@ export interface Field {
 }
 
 /** The fields of a head, and where its body starts. Raw 8-bit text is read in the body's charset, if it names one. */
-export function readHead(bytes: Uint8Array): { fields: Field[]; bodyStart: number } {
-  const { raw, charset, bodyStart } = splitHead(bytes);
+export function readHead(
+  bytes: Uint8Array,
+  choose = (label?: string) => label,
+): { fields: Field[]; bodyStart: number } {
+  const { raw, charset: label, bodyStart } = splitHead(bytes);
+  const charset = choose(label);
   return { fields: raw.map(({ name, value }) => ({ name, value: decodeField(value, charset) })), bodyStart };
 }
 

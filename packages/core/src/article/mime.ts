@@ -50,9 +50,12 @@ async function parseMime(bytes: Uint8Array, fields: readonly Field[], bodyStart:
   return !root || (root.type.startsWith("multipart/") && root.children.length === 0) ? plain : root;
 }
 
-export async function parseMessage(given: Uint8Array): Promise<{ fields: Field[]; root: Entity }> {
+export async function parseMessage(
+  given: Uint8Array,
+  choose?: (label?: string) => string | undefined,
+): Promise<{ fields: Field[]; root: Entity }> {
   const bytes = recode(given);
-  const { fields, bodyStart } = readHead(bytes);
+  const { fields, bodyStart } = readHead(bytes, choose);
   return { fields, root: await parseMime(bytes, fields, bodyStart) };
 }
 

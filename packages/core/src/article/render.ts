@@ -7,7 +7,17 @@ import type { Field } from "./head.ts";
 import type { Part, Section } from "./sections.ts";
 import { margin, renderVerdicts, type Verdict } from "./verdicts.ts";
 
-const VISIBLE = ["from", "subject", "newsgroups", "followup-to", "to", "cc", "reply-to", "date", "organization"];
+export const VISIBLE_HEADERS = [
+  "from",
+  "subject",
+  "newsgroups",
+  "followup-to",
+  "to",
+  "cc",
+  "reply-to",
+  "date",
+  "organization",
+];
 
 export interface RenderOptions {
   /** Infinity for no wrapping. */
@@ -23,11 +33,12 @@ export function renderArticle(
     verdicts = [],
   }: { fields: readonly Field[]; sections: readonly Section[]; verdicts?: readonly Verdict[] },
   { width, headers }: RenderOptions,
+  render = (section: Section, room: number) => renderSection(section, { width: room, headers }),
 ): Line[] {
   const all: Section[] = [{ fields: headers === "none" ? [] : fields }, ...sections];
   const blocks = all.map((section) => {
     const left = margin(verdicts, section.under);
-    const lines = renderSection(section, { width: Math.max(1, width - left.length), headers });
+    const lines = render(section, Math.max(1, width - left.length));
     return left.length ? lines.map((line) => [...left, ...line]) : lines;
   });
   const text = blocks.filter((block) => block.length).flatMap((block, index) => (index ? [[], ...block] : block));
@@ -45,8 +56,10 @@ export function renderSection(section: Section, { width, headers }: RenderOption
   return attachment.url ? [...lines, ...wrap([linkTo(attachment.url)], width)] : lines;
 }
 
-function visibleFields(fields: readonly Field[]): Field[] {
-  return VISIBLE.flatMap((name) => fields.filter((field) => field.value && field.name.toLowerCase() === name));
+export function visibleFields(fields: readonly Field[], names: readonly string[] = VISIBLE_HEADERS): Field[] {
+  return names.flatMap((name) =>
+    fields.filter((field) => field.value && field.name.toLowerCase() === String(name).toLowerCase()),
+  );
 }
 
 function describeAttachment({ type, filename, size, url }: Part, number: number): string {

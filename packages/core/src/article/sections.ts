@@ -3,6 +3,7 @@ import type { HtmlDocument } from "../layout/html/document.ts";
 import { declaredCharset, parseHtml } from "../layout/html/parse.ts";
 import { LinkList } from "../layout/links.ts";
 import type { Caller } from "../security/gnupg.ts";
+import { asBuffer } from "../support/files.ts";
 import { decodeText } from "../text/charset.ts";
 import { unflow } from "./flowed.ts";
 import { addressesIn, type Field, fieldValue, readHead } from "./head.ts";
@@ -33,7 +34,17 @@ export type Section = Covered &
     | { readonly attachment: Part; readonly number: number }
   );
 
+/** How to read an article, where it says otherwise or nothing. */
+export interface Reading {
+  /** For text that names no charset, or with `isForced` for all. */
+  readonly charset?: string;
+  readonly isForced?: boolean;
+  /** Choose the HTML among alternatives, and take plain text for HTML if there is none. */
+  readonly html?: "preferred" | "always";
+}
+
 export interface Body {
+  readonly reading: Reading;
   /** Whether the backend may have left parts out. */
   readonly partial: boolean;
   readonly parts: Part[];
@@ -65,10 +76,10 @@ const MAX_ATTACHED_TEXT = 100_000;
 const MAX_VERDICTS = 20;
 const SHOWN_AS_TEXT = /^(?:text\/|message\/(?:delivery-status|disposition-notification)|application\/pgp$)/;
 
-export async function readBody(message: Uint8Array, partial: boolean, caller?: Caller) {
-  const { fields, root } = await parseMessage(message);
+export async function readBody(message: Uint8Array, partial: boolean, reading: Reading, caller?: Caller) {
+  const { fields, root } = await parseMessage(message, (label) => charsetFor(label, reading));
   const links = new LinkList();
-  const body: Body = { partial, parts: [], sections: [], links, invitations: [], verdicts: [], sealed: false };
+  const body: Body = { reading, partial, parts: [], sections: [], links, invitations: [], verdicts: [], sealed: false };
   const place = { body, shown: true, depth: 0, message, caller };
   const control = await unseal(controlSeal(message, fields), place);
   await walk(root, control?.place ?? place);
@@ -92,7 +103,7 @@ async function walk(entity: Entity, place: Place): Promise<void> {
   }
 
   if (children.length) {
-    const chosen = type === "multipart/alternative" ? chooseAlternative(children) : undefined;
+    const chosen = type === "multipart/alternative" ? chooseAlternative(children, body.reading) : undefined;
     // What would not open as a whole is not tried again piece by piece.
     const inside = seal ? { ...place, caller: undefined } : place;
     for (const child of children) await walk(child, { ...inside, shown: shown && (!chosen || child === chosen) });
@@ -126,10 +137,16 @@ function show(section: Section, { body, under }: Place): void {
 }
 
 async function showText(entity: Entity, place: Place): Promise<void> {
-  const { type, content } = entity;
+  const { content } = entity;
+  const { reading, links } = place.body;
+  const type = reading.html === "always" ? "text/html" : entity.type;
+  const charset = charsetFor(entity.charset, reading);
   for (const piece of type === "text/html" ? [{ content, isArmor: false }] : splitArmor(content)) {
     const opened = await unseal(piece.isArmor ? { protocol: "pgp", content: piece.content } : undefined, place);
-    show(await sectionOf({ ...entity, content: (opened ?? piece).content }, place.body.links), opened?.place ?? place);
+    show(
+      await sectionOf({ ...entity, type, charset, content: (opened ?? piece).content }, links),
+      opened?.place ?? place,
+    );
   }
 }
 
@@ -161,16 +178,30 @@ async function unseal(sealed: Sealed | undefined, place: Place) {
 }
 
 /** Plain text if it says anything, or else the sender's favourite among those that can be shown. */
-function chooseAlternative(alternatives: readonly Entity[]): Entity | undefined {
+function chooseAlternative(alternatives: readonly Entity[], { html }: Reading): Entity | undefined {
   const hasText = ({ content }: Entity) => content.some((byte) => byte > 0x20);
   return (
-    alternatives.find((each) => each.type === "text/plain" && hasText(each)) ??
+    alternatives.find((each) => !html && each.type === "text/plain" && hasText(each)) ??
     alternatives.findLast((each) => each.type === "text/html" || each.children.length > 0) ??
     alternatives.at(-1)
   );
 }
 
-async function sectionOf({ type, content, charset, flowed, base }: Entity, links: LinkList): Promise<Section> {
+function charsetFor(label: string | undefined, { charset, isForced }: Reading): string | undefined {
+  return isForced || /^(?:us-ascii)?$/i.test(label ?? "") ? (charset ?? label) : label;
+}
+
+/** What a part says, taken as text whatever its type. */
+export async function sectionsOfPart({ type, content }: Part, charset?: string): Promise<Section[]> {
+  const links = new LinkList();
+  const section = await sectionOf({ type, content: asBuffer(content), charset }, links);
+  return links.numbered.length ? [section, { references: links.numbered }] : [section];
+}
+
+async function sectionOf(
+  { type, content, charset, flowed, base }: Pick<Entity, "type" | "content" | "charset" | "flowed" | "base">,
+  links: LinkList,
+): Promise<Section> {
   const isHtml = type === "text/html";
   const label = isHtml && /^(?:us-ascii)?$/i.test(charset ?? "") ? declaredCharset(content) : charset;
   const text = decodeText(content, label).replace(/\r+\n?/g, "\n");

@@ -38,7 +38,7 @@ export async function findMatching(
 
 /** Fetches articles, and gives in order those that match. The field "" is the whole article as it is read. */
 export async function* searchArticles(
-  { group }: Summary,
+  summary: Summary,
   numbers: readonly number[],
   field: string,
   pattern: RegExp,
@@ -49,7 +49,7 @@ export async function* searchArticles(
   const lines = new RegExp(pattern, `${pattern.flags.replace("m", "")}m`);
   const matches = async (number: number) => {
     try {
-      const article = await group.article(number, { signal });
+      const article = await summary.group.article(number, { signal });
       return parts.some((part) => textsOf(article, part).some((text) => lines.test(text)));
     } catch (error) {
       if (isKind(error, "not-found", "offline")) return false;

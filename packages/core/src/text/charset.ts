@@ -95,3 +95,7 @@ function guess(buffer: Buffer): string {
     .find(({ name }) => !/^(?:UTF|ASCII|ISO-2022)/.test(name) && iconv().encodingExists(name));
   return best && best.confidence >= 15 ? iconv().decode(buffer, best.name) : decodeWestern(buffer);
 }
+
+export function isCharset(label: string): boolean {
+  return /^iso-2022-jp$/i.test(label) || (!/^(?:binary|base64|hex)$/i.test(label) && iconv().encodingExists(label));
+}

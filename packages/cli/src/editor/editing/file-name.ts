@@ -13,7 +13,7 @@ export async function readFileName(editor: Editor, prompt: string): Promise<stri
 }
 
 /** As in Emacs, a path that is typed after the suggested directory takes its place. */
-function restarted(text: string): string {
+export function restarted(text: string): string {
   return text.replace(/^.*\/(?=\/|~\/)/, "");
 }
 

@@ -235,9 +235,8 @@ export class SummaryBuffer extends Buffer {
     const { number } = article;
     const old = this.article;
     const wasSelected = windows.selected === old;
-    this.article = new ArticleBuffer(article);
+    this.article = new ArticleBuffer(this.#editor, this, article);
     this.article.fallback = this;
-    this.article.unseal(this.#editor, this.group);
     if (old && windows.shows(old) && windows.shows(this)) windows.replace(old, this.article);
     else this.arrangeWindows();
     if (old) windows.kill(old);

@@ -6,12 +6,14 @@ import { digestCommands } from "./digest.ts";
 import { leavingCommands } from "./leaving.ts";
 import { limitingCommands } from "./limiting.ts";
 import { markingCommands } from "./marking.ts";
+import { partCommands } from "./parts.ts";
 import { pickCommands } from "./pick.ts";
 import { processCommands } from "./process.ts";
 import { readingCommands } from "./reading.ts";
 import { savingCommands } from "./saving.ts";
 import { scoringCommands } from "./scoring.ts";
 import { threadingCommands } from "./threading.ts";
+import { washingCommands } from "./washing.ts";
 
 export const summaryMode: Mode<SummaryBuffer> = {
   name: "summary",
@@ -38,6 +40,8 @@ export const summaryMode: Mode<SummaryBuffer> = {
     ...threadingCommands,
     ...pickCommands,
     ...digestCommands,
+    ...washingCommands,
+    ...partCommands,
     ...savingCommands,
     ...scoringCommands,
     "summary-customize-parameters": command(

@@ -27,8 +27,12 @@ export async function articleAtPoint({ buffer, signal }: SummaryCall): Promise<A
 
 /** The same, with the content of all its parts. */
 export async function wholeArticle(call: SummaryCall): Promise<Article> {
-  const { article } = await articleAtPoint(call);
-  return article.partial ? call.buffer.group.article(call.buffer.current, { signal: call.signal }) : article;
+  const { buffer, signal } = call;
+  const shown = await articleAtPoint(call);
+  const { partial, reading } = shown.article;
+  if (partial)
+    await shown.replace(await (await buffer.group.article(buffer.current, { signal })).reread(reading), signal);
+  return shown.article;
 }
 
 /** An article fetched from outside the group has no line, and counts as the cursor's. */
@@ -246,12 +250,6 @@ export const readingCommands: Commands<SummaryBuffer> = {
         buffer.show(await referParent(summary, references, signal));
       }
     },
-  ),
-  "summary-show-article": command(["g", "A g"], "Show the article afresh.", ({ buffer, signal }) =>
-    buffer.select(buffer.here, signal),
-  ),
-  "summary-toggle-header": command(["t", "W t"], "Show all of the article's headers, or the usual few.", async (call) =>
-    (await articleAtPoint(call)).toggleHeaders(),
   ),
   "summary-isearch-article": command(
     ["s", "A s"],

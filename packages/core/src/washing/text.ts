@@ -1,0 +1,122 @@
+import { decodeField } from "../headers/decode.ts";
+import { decodeText } from "../text/charset.ts";
+
+const QUOTE = /^(?: {0,3}(?:[A-Z]{1,3}|\|)?>)+ ?/;
+/** A shorter quote is no longer than the line that would stand for it. */
+const MIN_FOLDED = 4;
+/** What stands for text that is hidden. */
+export const FOLD_MARK = /\[\+\d+ (?:quoted|signature) lines?\]$/;
+
+const quoteOf = (line: string) => QUOTE.exec(line.slice(0, 400))?.[0] ?? "";
+const byLine = (text: string, change: (line: string) => string) => text.split("\n").map(change).join("\n");
+
+export function foldQuotes(text: string): string {
+  const lines = text.split("\n");
+  const shown: string[] = [];
+  for (let start = 0, end = 1; start < lines.length; start = end++) {
+    while (quoteOf(lines[start]) && end < lines.length && quoteOf(lines[end])) end++;
+    if (end - start < MIN_FOLDED) shown.push(...lines.slice(start, end));
+    // The last line is the one that is answered.
+    else shown.push(`${quoteOf(lines[start])}[+${end - start - 1} quoted lines]`, lines[end - 1]);
+  }
+  return shown.join("\n");
+}
+
+export function isMostlyQuoted(text: string): boolean {
+  const lines = text.split("\n").filter((line) => line.trim());
+  const quoted = lines.filter(quoteOf).length;
+  return quoted >= 10 && quoted * 2 > lines.length;
+}
+
+export function foldSignature(text: string, mark = true): string {
+  const lines = text.trimEnd().split("\n");
+  const at = lines.findLastIndex((line) => line === "-- " || line === "--");
+  return at < 0 ? text : [...lines.slice(0, at), mark ? `[+${lines.length - at - 1} signature lines]` : ""].join("\n");
+}
+
+/** Joins the lines of each paragraph of prose, for wrapping to fill them again. */
+export function unfill(text: string): string {
+  const lines: string[] = [];
+  let open: string | undefined;
+  for (const line of text.split("\n")) {
+    const quote = quoteOf(line);
+    const words = line.slice(quote.length);
+    const isProse = /^[^\s]/.test(words) && !/^(?:-- ?$|[-*+] |\d+[.)] )/.test(words);
+    if (isProse && open === quote.replaceAll(" ", "")) lines.push(`${lines.pop()?.trimEnd()} ${words}`);
+    else lines.push(line);
+    open = words.trim() && !/^(?:\s|-- ?$)/.test(words) ? quote.replaceAll(" ", "") : undefined;
+  }
+  return lines.join("\n");
+}
+
+export function rot13(text: string): string {
+  return text.replace(/[a-z]/gi, (char) =>
+    String.fromCharCode(char.charCodeAt(0) + (char.toLowerCase() < "n" ? 13 : -13)),
+  );
+}
+
+const fromHex = (text: string) => decodeText(Buffer.from(text.replaceAll("=", ""), "hex"));
+
+const SMILEYS: Record<string, string> = { ")": "🙂", "(": "🙁", D: "😃", P: "😛", "/": "😕", "|": "😐" };
+const PLAIN: Record<string, string> = {
+  "‘": "'",
+  "’": "'",
+  "‚": ",",
+  "“": '"',
+  "”": '"',
+  "„": '"',
+  "–": "-",
+  "—": "--",
+  "…": "...",
+  "•": "*",
+};
+
+/** Each changes an article's text, and needs to know nothing else. */
+export const WASHES = {
+  smartQuotes: (text) => text.replace(/[‘’‚“”„–—…•]/g, (char) => PLAIN[char]),
+  quotedPrintable: (text) => text.replace(/=\r?\n/g, "").replace(/(?:=[\dA-F]{2})+/g, fromHex),
+  base64: (text) =>
+    text.replace(/^(?:[A-Za-z\d+/]{16,}\n)*[A-Za-z\d+/]{2,}={0,2}$/gm, (block) =>
+      block.length < 16 ? block : decodeText(Buffer.from(block, "base64")),
+    ),
+  hz: (text) =>
+    text.replace(/~\n|~~|~\{((?:[!-}][!-~])*)~\}/g, (all, pairs: string | undefined) =>
+      pairs === undefined
+        ? all.slice(1).trim()
+        : decodeText(
+            Buffer.from(pairs, "latin1").map((byte) => byte | 0x80),
+            "gbk",
+          ),
+    ),
+  encodedWords: (text) =>
+    text.replace(/=\?[\w-]+\?[bq]\?[^?\s]*\?=(?: +=\?[\w-]+\?[bq]\?[^?\s]*\?=)*/gi, (words) =>
+      decodeField(Buffer.from(words)),
+    ),
+  splitUrls: (text) =>
+    text.replace(/\bhttps?:\/\/\S+(?:\n[> ]*\S*[/=&%?.]\S*$)+/gm, (url) => url.replace(/\n[> ]*/g, "")),
+  capitals: (text) => text.replace(/(?<=^\s{0,9}|[.!?]\s{1,9}|\n\n)\p{Ll}/gu, (char) => char.toUpperCase()),
+  carriageReturns: (text) => text.replace(/\^M$/gm, "").replaceAll("\x1a", ""),
+  /** As Topi's own marks of emphasis, which `emphasize` then draws. */
+  overstrikes: (text) =>
+    text.includes("\b")
+      ? text.replace(/(?:.[\b].)+/gu, (run) =>
+          (run[0] === "_" ? "_$_" : "*$*").replace("$", () => run.replace(/.[\b]/gu, "")),
+        )
+      : text,
+  smileys: (text) =>
+    text.replace(/(?<!\S)([:;])-?([)(DP/|])(?![^\s.,!?])/g, (_, eyes, mouth) => (eyes === ";" ? "😉" : SMILEYS[mouth])),
+  pem: (text) =>
+    text
+      .replace(/^-----BEGIN PRIVACY-ENHANCED MESSAGE-----\n(?:.+\n)*\n/m, "")
+      .replace(/^-----END PRIVACY-ENHANCED MESSAGE-----\n?/m, ""),
+  leadingBlankLines: (text) => text.replace(/^\s*\n/, ""),
+  trailingBlankLines: (text) => text.trimEnd().replace(/(?:\n[> ]*){1,50}$/, ""),
+  multipleBlankLines: (text) => byLine(text, (line) => (line.trim() ? line : "")).replace(/\n{3,}/g, "\n\n"),
+  allBlankLines: (text) =>
+    text
+      .split("\n")
+      .filter((line) => line.trim())
+      .join("\n"),
+  leadingSpace: (text) => byLine(text, (line) => line.trimStart()),
+  trailingSpace: (text) => byLine(text, (line) => (line === "-- " ? line : line.trimEnd())),
+} satisfies Record<string, (text: string) => string>;
