@@ -1,8 +1,10 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { TREATMENTS } from "@topi/core";
 import { expect, test } from "vitest";
 import { SETTINGS } from "../packages/cli/src/config/settings.ts";
 import { normalizeKey } from "../packages/cli/src/editor/keymaps.ts";
+import { PARAMETERS } from "../packages/cli/src/modes/parameters.ts";
 import { keymapsFor } from "../packages/cli/src/ui/modes.ts";
 import { REFERENCE, ROOT } from "./support/available.js";
 import { home, mboxOf, message, reply, write } from "./support/mail.js";
@@ -28,7 +30,19 @@ test("docs/reference.md is current", async () => {
   });
   const intro =
     "# Settings and keys\n\nMade from the declarations in the source. [Config](config.md) says how to change them.\n";
-  const page = [intro, `## Settings\n\n${table(["Name", "Default", "Means"], settings)}`, ...modes].join("\n");
+  const parameters = Object.entries(PARAMETERS).map(([name, doc]) => [code(name), doc]);
+  const treatments = Object.entries(TREATMENTS).map(([name, { doc, isDefault }]) => [
+    code(name),
+    isDefault ? "on" : "off",
+    doc,
+  ]);
+  const page = [
+    intro,
+    `## Settings\n\n${table(["Name", "Default", "Means"], settings)}`,
+    `## Parameters\n\n${table(["Name", "Means"], parameters)}`,
+    `## Treatments\n\n${table(["Name", "Default", "Does"], treatments)}`,
+    ...modes,
+  ].join("\n");
   await expect(page).toMatchFileSnapshot("../docs/reference.md");
 });
 
@@ -44,7 +58,7 @@ test("no two commands of a mode claim one key", () => {
   }
 });
 
-test.skipIf(!existsSync(REFERENCE))("each of Gnus's commands is on its keys, or is listed with a reason", () => {
+test.skipIf(!existsSync(REFERENCE))("each of Gnus's commands is on its keys", () => {
   const keymaps = keymapsFor({});
   const around = { topic: ["group"], draft: ["summary"], pick: ["summary"], article: ["summary"] };
   const rows = readFileSync(join(REFERENCE, "gnus-keys.tsv"), "utf8").trim().split("\n").slice(1);
@@ -54,9 +68,7 @@ test.skipIf(!existsSync(REFERENCE))("each of Gnus's commands is on its keys, or 
       [mode, ...(around[mode] ?? []), "global"],
       keys.split(" ").map(normalizeKey).join(" "),
     );
-    return found === command || readFileSync(join(ROOT, "docs/gnus.md"), "utf8").includes(`| \`${command}\``)
-      ? []
-      : `${mode} ${keys} ${command}`;
+    return found === command ? [] : `${mode} ${keys} ${command}`;
   });
   expect(unbound).toEqual([]);
 });
@@ -89,7 +101,8 @@ test("the library's examples compile and run", async () => {
 
 test("the example extensions compile", async () => {
   const directory = join(ROOT, "docs/examples");
-  await compile(...readdirSync(directory).map((name) => write(name, readFileSync(join(directory, name)))));
+  const files = readdirSync(directory).map((name) => write(name, readFileSync(join(directory, name))));
+  await compile(write("config.ts", examples("extending.md")[0]), ...files);
 });
 
 test("the scoring guide's examples compile, and score as it says", async () => {
@@ -112,4 +125,29 @@ test("the scoring guide's examples compile, and score as it says", async () => {
     { rule: 'from: "grace@example.org"', source: "~/config0.ts:6", score: 1000 },
     { rule: "replies to me", source: "~/config0.ts:8", score: 300 },
   ]);
+});
+
+test("every link in the manual leads somewhere", () => {
+  const pages = [
+    "README.md",
+    ...readdirSync(join(ROOT, "docs")).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
+  ];
+  const anchorsOf = (path) =>
+    readFileSync(path, "utf8")
+      .match(/(?<=^#+ ).*/gm)
+      .map((title) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-"),
+      );
+  const broken = pages.flatMap((page) =>
+    [...readFileSync(join(ROOT, page), "utf8").matchAll(/\]\(([\w./-]+)(?:#([\w-]+))?\)/g)].flatMap(
+      ([link, file, anchor]) => {
+        const path = join(ROOT, page, "..", file);
+        return existsSync(path) && (!anchor || anchorsOf(path).includes(anchor)) ? [] : `${page}: ${link}`;
+      },
+    ),
+  );
+  expect(broken).toEqual([]);
 });
