@@ -62,7 +62,7 @@ describe("the editor", () =>
 describe("help", () =>
   examples(enter, [
     ["/", /a limit-to-author/, /w pop-limit/],
-    ["M M", /! more…/],
+    ["M M", /! put-mark-as-ticked…/],
     ["/ C-h", /\/ a +List only/, ({ screen }) => expect(screen).not.toMatch("Show the article")],
     ["C-h k T k", /T k runs summary-kill-thread: Mark/],
     ["C-h f 'group-catchup-current' RET", /group-catchup-current \(group mode: c\): Mark/],

@@ -2,6 +2,7 @@ import { clip, fit, type Line, lineText, printable, restyle, widthOf, wrap } fro
 import type { Frame } from "../terminal/screen.ts";
 import type { Buffer } from "./buffer.ts";
 import { keyPanel } from "./key-panel.ts";
+import type { Continuation } from "./keymaps.ts";
 import type { Minibuffer } from "./minibuffer.ts";
 import type { Windows } from "./windows.ts";
 
@@ -18,7 +19,7 @@ export interface Scene {
   readonly message: Line | undefined;
   readonly hints: readonly { key: string; label: string }[];
   /** The keys that can follow those typed so far, once the user has hesitated. */
-  readonly continuations: readonly { key: string; command: string | undefined }[];
+  readonly continuations: readonly Continuation[];
 }
 
 /** Lays out the whole screen. Only the lines in sight are built. */

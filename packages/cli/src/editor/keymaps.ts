@@ -4,6 +4,13 @@ import type { Command, Mode } from "./mode.ts";
 /** For each mode, keys and the commands that they run. Null unbinds. */
 export type Bindings = Readonly<Record<string, Readonly<Record<string, string | null>> | undefined>>;
 
+export interface Continuation {
+  readonly key: string;
+  /** More keys must follow, for one of `commands`. */
+  readonly isPrefix: boolean;
+  readonly commands: readonly string[];
+}
+
 /** Keys that a terminal cannot tell apart, and other spellings that Emacs takes. */
 const SYNONYMS: Record<string, string> = {
   ...{ "C-m": "RET", "<return>": "RET", "C-i": "TAB", "<tab>": "TAB", "C-[": "ESC", "<escape>": "ESC" },
@@ -64,12 +71,13 @@ export class Keymaps {
     return [...(this.#maps.get(mode) ?? [])].flatMap(([key, command]) => (command ? [{ key, command }] : []));
   }
 
-  /** Each key that can follow `keys`, with its command unless more must follow. */
-  continuations(modes: readonly string[], keys: string): { key: string; command: string | undefined }[] {
+  /** Each key that can follow `keys`. */
+  continuations(modes: readonly string[], keys: string): Continuation[] {
     const longer = modes.flatMap((mode) => this.bindings(mode)).filter(({ key }) => key.startsWith(`${keys} `));
     return [...new Set(longer.map(({ key }) => key.slice(keys.length + 1).split(" ")[0]))].flatMap((key) => {
       const found = this.lookup(modes, `${keys} ${key}`);
-      return found ? [{ key, command: found === true ? undefined : found }] : [];
+      const further = longer.filter((each) => each.key.startsWith(`${keys} ${key} `)).map(({ command }) => command);
+      return found ? [{ key, isPrefix: found === true, commands: found === true ? further : [found] }] : [];
     });
   }
 

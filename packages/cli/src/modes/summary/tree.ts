@@ -41,15 +41,17 @@ export class TreeBuffer extends Buffer {
     const levels = Math.max(1, Math.floor(this.width / CELL_COLUMNS));
     this.#firstLevel = Math.max(0, threads.depth[point] + 2 - levels);
     const isOpen: boolean[] = [];
+    let current = 0;
     for (let index = start; index < end; index++) {
       const level = threads.depth[index] - this.#firstLevel;
       if (index === start || threads.parent[index] !== index - 1)
         this.#grid.push(isOpen.slice(0, Math.max(0, level)).map((open) => (open ? "│" : -1)));
-      if (index === point) this.reveal(this.#grid.length - 1);
+      if (index === point) current = this.#grid.length - 1;
       if (level < 0 || level >= levels) continue;
-      isOpen[level] = threads.hasSibling[index] === 1;
+      isOpen[level] = index !== root && threads.hasSibling[index] === 1;
       this.#grid[this.#grid.length - 1][level] = index;
     }
+    this.reveal(current);
   }
 
   override click(line: number, column: number): string | undefined {
