@@ -1,16 +1,16 @@
-// Bundles the workspaces into dist/, with the types of the public API.
-import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+// Bundles the workspaces into dist/: the library with its types, and the command with its compiled code.
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { build } from "esbuild";
-import { joinChunks } from "./join-chunks.js";
 import { filesUnder, ROOT, sourceStamp } from "./project.js";
 
 const dist = join(ROOT, "dist");
 const { dependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
 const stamp = sourceStamp();
 
-rmSync(dist, { recursive: true, force: true });
 /** @type {import("esbuild").BuildOptions} */
 const common = {
   absWorkingDir: ROOT,
@@ -19,30 +19,65 @@ const common = {
   format: "esm",
   platform: "node",
   target: "node20.19",
-  // Less to parse at each start.
+  // Less to read at each start.
   minifyWhitespace: !process.env.TOPI_DEBUG,
   external: Object.keys(dependencies),
   logLevel: "warning",
 };
-const entryPoints = {
-  main: "packages/cli/src/main.ts",
-  index: "packages/cli/src/index.ts",
-  testing: "packages/core/src/testing/index.ts",
-};
-const { metafile } = await build({ ...common, entryPoints, splitting: true, metafile: true });
-await joinChunks(common, metafile, Object.keys(entryPoints));
-// Apart, so that a thread loads only what it runs.
-await build({ ...common, entryPoints: ["packages/backends/src/mbox/scan-worker.ts"] });
 
-const types = join(dist, "types");
-execFileSync(process.execPath, [join(ROOT, "node_modules/typescript/bin/tsc"), "-p", "tsconfig.types.json"], {
-  cwd: ROOT,
-  stdio: "inherit",
-});
-// The workspaces are not installed as packages, so their names become paths.
-for (const file of filesUnder(types)) {
-  const pathTo = (/** @type {string} */ name) => relative(dirname(file), join(types, name, "src/index.js"));
-  const text = readFileSync(file, "utf8").replace(/"@topi\/(\w+)"/g, (_, name) => `"${pathTo(name)}"`);
-  writeFileSync(file, text.replace(/(["']\.[^"']*)\.ts(["'])/g, "$1.js$2"));
+async function buildLibrary() {
+  const entryPoints = { index: "packages/cli/src/index.ts", testing: "packages/core/src/testing/index.ts" };
+  await build({ ...common, entryPoints, splitting: true });
+  // Apart, so that a thread loads only what it runs.
+  await build({
+    ...common,
+    entryPoints: {
+      "scan-worker": "packages/backends/src/mbox/scan-worker.ts",
+      "heads-worker": "packages/backends/src/files/heads-worker.ts",
+    },
+  });
+
+  const types = join(dist, "types");
+  const tsc = join(ROOT, "node_modules/typescript/bin/tsc");
+  execFileSync(process.execPath, [tsc, "-p", "tsconfig.types.json"], { cwd: ROOT, stdio: "inherit" });
+  // The workspaces are not installed as packages, so their names become paths.
+  for (const file of filesUnder(types)) {
+    const pathTo = (/** @type {string} */ name) => relative(dirname(file), join(types, name, "src/index.js"));
+    const text = readFileSync(file, "utf8").replace(/"@topi\/(\w+)"/g, (_, name) => `"${pathTo(name)}"`);
+    writeFileSync(file, text.replace(/(["']\.[^"']*)\.ts(["'])/g, "$1.js$2"));
+  }
 }
+
+/** A function for bin/load.js to call, in ASCII, which is the quickest to read. */
+async function buildCommand() {
+  const { outputFiles } = await build({
+    ...common,
+    ...{ entryPoints: ["packages/cli/src/main.ts"], format: "cjs", write: false, legalComments: "none" },
+    define: { "import.meta.url": "moduleUrl" },
+  });
+  const code = outputFiles[0].text
+    .replace(/(?<=await |[=(,>:?[] ?)import\(/g, "importModule(")
+    .replace(/[^\0-\x7f]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  const script = `(function (require, importModule, moduleUrl) { "use strict"; const module = {};${code}\nreturn module.exports; })`;
+  writeFileSync(join(dist, "topi.js"), script);
+}
+
+async function warmUp() {
+  const HOME = mkdtempSync(join(tmpdir(), "topi-"));
+  writeFileSync(join(HOME, "box"), "From a Mon Jan  6 12:00:00 2020\nSubject: a\nReferences: <b@c>\n\na\n");
+  const child = spawn(process.execPath, [join(ROOT, "scripts/warm-up.js"), join(HOME, "box")], {
+    env: { HOME },
+    timeout: 20_000,
+  });
+  child.stdout.resume();
+  child.stdin.write(" !qq");
+  await once(child, "exit");
+  rmSync(HOME, { recursive: true, force: true });
+}
+
+rmSync(dist, { recursive: true, force: true });
+await buildLibrary();
+await buildCommand();
+await warmUp();
+writeFileSync(join(dist, "topi.1"), execFileSync(process.execPath, [join(ROOT, "bin/topi.js"), "man"]));
 writeFileSync(join(dist, ".stamp"), stamp);

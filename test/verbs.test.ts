@@ -1,11 +1,13 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { chmodSync, existsSync, mkdtempSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { freePort } from "./servers/common.js";
 import { ScriptedNntp } from "./servers/scripted-nntp.js";
 import { ROOT } from "./support/available.js";
 import { home, mboxOf, message, reply, write, writeMaildir } from "./support/mail.js";
 import { json, run, Session, TOPI, topi, writeConfig } from "./support/program.js";
+import { readerOf } from "./support/reader.js";
 
 const box = () => write("box", mboxOf(message("a"), message("b", { Date: null }), reply("c", "a")));
 const names = async (...args) => (await json("groups", ...args)).map(({ name }) => name);
@@ -207,4 +209,62 @@ test("processes that mark at once lose no mark", async () => {
   );
   expect(results.map(({ stderr }) => stderr).join("")).toBe("");
   expect((await json("groups", "box"))[0].marks.read).toBe("1-6,8");
+});
+
+test("a large maildir is read on two threads, and from its cache, as it is on one", async () => {
+  const files = Array.from({ length: 9000 }, (_, i) => [
+    `cur/${i}:2,${i % 3 ? "" : "S"}`,
+    reply(`m${i}`, `m${i >> 1}`, i % 50 ? {} : { Date: null }),
+  ]);
+  const path = writeMaildir("M", Object.fromEntries(files));
+  const reference = async () => {
+    const directories = { dataDirectory: mkdtempSync(home("data")), cacheDirectory: mkdtempSync(home("cache")) };
+    return JSON.parse(
+      JSON.stringify([...(await (await readerOf({}, directories).group(path)).summary({ all: true }))]),
+    );
+  };
+  // A listing is cached only once the folder has been quiet for a while.
+  await sleep(2100);
+  const expected = await reference();
+  for (const _ of ["cold", "warm"]) expect(await json("summary", path, "--all")).toEqual(expected);
+  await topi("mark", path, "ticked", "2");
+  write("M/new/9000", message("late"));
+  expect(await json("summary", path, "--all")).toEqual(await reference());
+});
+
+describe("completions and the manual page", () => {
+  const SHELLS = {
+    bash: (line) =>
+      `source <(topi completions bash); COMP_LINE='${line}'; COMP_POINT=99; COMP_WORDS=($COMP_LINE); COMP_CWORD=$((\${#COMP_WORDS[@]} - 1)); _topi; printf '%s\\n' "\${COMPREPLY[@]}"`,
+    fish: (line) => `topi completions fish | source; complete -C '${line}' | cut -f1`,
+  };
+  async function inShell(shell, script) {
+    chmodSync(write("bin/topi", `#!/bin/sh\nexec '${process.execPath}' '${TOPI}' "$@"\n`), 0o700);
+    const { stdout, stderr } = await run(shell, ["-c", script], {
+      env: { ...process.env, PATH: `${home("bin")}:${process.env.PATH}` },
+    });
+    return stdout + stderr;
+  }
+
+  test.for(Object.keys(SHELLS))("%s completes verbs, flags and groups", async (shell, { skip }) => {
+    skip(!existsSync(`/bin/${shell}`));
+    await topi("add", write("in/x$(touch y)", mboxOf(message("a"))));
+    const complete = (line) => inShell(shell, SHELLS[shell](line));
+    expect([await complete("topi summ"), await complete("topi summary --li")]).toEqual(["summary\n", "--limit\n"]);
+    expect([(await complete("topi show x")).replaceAll("\\", ""), existsSync(home("y"))]).toEqual([
+      "x$(touch y)\n",
+      false,
+    ]);
+  });
+
+  test.skipIf(!existsSync("/bin/zsh"))("zsh is offered the verb's flags", async () => {
+    const script = `compdef() { : }; _describe() { print -l \${(P)2} }; source <(topi completions zsh); words=(topi show); PREFIX=-; _topi`;
+    expect(await inShell("zsh", script)).toMatch(/^--config:Use this.*\n--raw:/s);
+  });
+
+  test.skipIf(!existsSync("/usr/bin/man"))("man shows it with no warning", async () => {
+    const page = await inShell("bash", "topi man | man --warnings -l -");
+    expect(page).toMatch(/^TOPI\(1\).*summary SOURCE\n.*--limit N/s);
+    expect(page).not.toMatch("warning");
+  });
 });

@@ -7,12 +7,14 @@ import { askOnTerminal } from "./terminal/prompt.ts";
 import { add } from "./verbs/add.ts";
 import { parseArguments } from "./verbs/arguments.ts";
 import { browse } from "./verbs/browse.ts";
+import { completions } from "./verbs/completions.ts";
 import { doctor } from "./verbs/doctor.ts";
 import { explain } from "./verbs/explain.ts";
 import { groups } from "./verbs/groups.ts";
 import { exportVerb, importVerb } from "./verbs/import.ts";
 import { init } from "./verbs/init.ts";
 import { keys } from "./verbs/keys.ts";
+import { man } from "./verbs/man.ts";
 import { mark } from "./verbs/mark.ts";
 import { complain, Output } from "./verbs/output.ts";
 import { send } from "./verbs/send.ts";
@@ -34,6 +36,8 @@ const VERBS = {
   init,
   doctor,
   keys,
+  completions,
+  man,
 };
 
 /** Runs the `topi` command, and ends the process. */
@@ -65,7 +69,7 @@ async function run(args: string[], out: Output): Promise<unknown> {
     return opened;
   };
   try {
-    return await VERBS[name as keyof typeof VERBS].run({ operands, flags, out, configFile, reader });
+    return await VERBS[name as keyof typeof VERBS].run({ operands, flags, out, configFile, reader, verbs: VERBS });
   } finally {
     await opened?.close();
   }

@@ -1,5 +1,7 @@
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { type Head, type Host, isKind, messageOf } from "@topi/core";
+import { closeSync, existsSync, fstatSync, openSync, readSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { setImmediate } from "node:timers/promises";
+import { type Head, type HeaderBatch, type Host, isKind, messageOf } from "@topi/core";
 
 const BATCH_BYTES = 1 << 21;
 /** Of a longer message only this much is read for the overview, and its lines are estimated. */
@@ -41,5 +43,67 @@ export async function* readHeads(
       }
     }
     yield heads.reverse();
+  }
+}
+
+/** What the second thread is given. `next` counts the files that either has claimed, from the last. */
+export interface Shared {
+  readonly directory: string;
+  /** Joined by NUL, since one string is passed far sooner than many. */
+  readonly names: string;
+  readonly next: Int32Array;
+}
+
+export interface Share {
+  /** The places of the files that it has overview lines for. */
+  readonly done: number[];
+  readonly nov: Uint8Array<ArrayBuffer>;
+}
+
+const SHARE = 500;
+/** Fewer files are read before a thread has started. */
+const MANY_FILES = 8000;
+
+export function claim(next: Int32Array, total: number): number[] {
+  const end = total - Atomics.add(next, 0, SHARE);
+  const start = Math.max(0, end - SHARE);
+  return Array.from({ length: Math.max(0, end - start) }, (_, i) => start + i);
+}
+
+/** The same as `here` gives, with many files shared out between two cores. `names` go with `numbers`. */
+export async function* readManyHeads(
+  { directory, names, numbers }: { directory: string; names: readonly string[]; numbers: readonly number[] },
+  here: (numbers: readonly number[]) => AsyncIterable<Head[]>,
+): AsyncIterable<HeaderBatch> {
+  const script = new URL("heads-worker.js", import.meta.url);
+  if (numbers.length < MANY_FILES || availableParallelism() < 2 || !existsSync(script)) return yield* here(numbers);
+  const { Worker } = await import("node:worker_threads");
+  const next = new Int32Array(new SharedArrayBuffer(4));
+  const worker = new Worker(script, {
+    workerData: { directory, names: names.join("\0"), next } satisfies Shared,
+    execArgv: [],
+  });
+  const shares: Share[] = [];
+  const unread = new Set(numbers.keys());
+  const ended = new Promise((resolve) =>
+    worker
+      .on("message", (share) => shares.push(share))
+      .on("error", resolve)
+      .on("exit", resolve),
+  );
+  try {
+    for (let isOver = false; !isOver || shares.length; ) {
+      const share = shares.shift();
+      const places = share?.done ?? claim(next, numbers.length);
+      const batch = places.map((place) => numbers[place]);
+      for (const place of places) unread.delete(place);
+      if (share) yield { nov: share.nov, numbers: Uint32Array.from(batch) };
+      else if (places.length) yield* here(batch);
+      else isOver = await ended.then(() => true);
+      await setImmediate();
+    }
+    yield* here(Array.from(unread, (place) => numbers[place]));
+  } finally {
+    await worker.terminate();
   }
 }

@@ -31,7 +31,7 @@ export function openMaildir(root: string, host: Host): Backend {
 
   return {
     groups: async () => list().map((name) => ({ name })),
-    check: async (group) => folder(group).check(),
+    check: async (group, { thorough }) => folder(group).check(thorough),
     headers: (group, wanted, signal) => folder(group).headers(wanted, signal),
     article: async (group, number) => folder(group).article(number),
     marks: {

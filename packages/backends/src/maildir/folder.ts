@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, statSync, unlinkSync } from "node:fs";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import {
   codeOf,
   fileError,
   type GroupStatus,
-  type Head,
+  type HeaderBatch,
   type Host,
   isKind,
   keysOfNames,
@@ -15,44 +15,50 @@ import {
   TopiError,
 } from "@topi/core";
 import { syncDirectory, unless } from "../files/durable.ts";
-import { readFileStart, readHeads } from "../files/heads.ts";
+import { readFileStart, readHeads, readManyHeads } from "../files/heads.ts";
 import { forStoring } from "../files/message.ts";
 import { Numbering } from "../files/numbering.ts";
+import { Catalogue } from "./catalogue.ts";
 import { deliver, flagsForMove, moveInto } from "./delivery.ts";
-import { listMessages, type MessageFile } from "./listing.ts";
+import { listMessages, stampOf } from "./listing.ts";
 import { FLAGS, flagsOf, keyOf, withFlags } from "./names.ts";
 import { isMaildir } from "./tree.ts";
 
 const LETTERS: Readonly<Record<string, string>> = FLAGS;
+/** A smaller folder is listed within a frame, and so nothing is presumed of it. */
+const LARGE = 5000;
 
 /** One maildir folder. Other programs may rename its files at any moment. */
 export class Folder {
   readonly path: string;
+  readonly #group: string;
   readonly #numbering: Numbering;
   readonly #host: Host;
-  #files: Map<number, MessageFile> | undefined;
+  #catalogue: Catalogue | undefined;
 
   constructor(path: string, group: string, host: Host) {
     this.path = path;
+    this.#group = group;
     this.#numbering = new Numbering(host, group);
     this.#host = host;
   }
 
-  check(): GroupStatus {
-    const files = this.#list();
-    const flagged = Object.entries(FLAGS).map(([kind, letter]) => ({ kind, letter, numbers: [] as number[] }));
-    for (const [number, { name }] of files) {
-      const flags = flagsOf(name);
-      for (const { letter, numbers } of flagged) if (flags.includes(letter)) numbers.push(number);
-    }
-    const marks = Object.fromEntries(flagged.map(({ kind, numbers }) => [kind, Ranges.of(numbers)]));
-    return { articles: Ranges.of(files.keys()), marks, edition: this.#numbering.edition };
+  check(thorough: boolean): GroupStatus {
+    const { text } = stampOf(this.path);
+    this.#catalogue ??= Catalogue.load(this.#host, this.#group, text);
+    const known = this.#catalogue;
+    const { articles, marks } = known?.stamp === text && !(thorough && known.isPresumed) ? known : this.#list();
+    return { articles, marks: { ...marks }, edition: this.#numbering.edition };
   }
 
-  async *headers(wanted: Ranges, signal: AbortSignal): AsyncIterable<Head[]> {
-    const numbers = [...this.#listed().keys()].filter((number) => wanted.has(number));
-    yield* readHeads(numbers, { host: this.#host, signal }, (number, memory) =>
-      this.#withFile(number, "read", (path) => readFileStart(path, memory)),
+  headers(wanted: Ranges, signal: AbortSignal): AsyncIterable<HeaderBatch> {
+    const listed = this.#listed();
+    const numbers = Array.from(listed.numbers).filter((number) => wanted.has(number));
+    const names = numbers.map((number) => listed.paths[listed.placeOf(number)]);
+    const read = (number: number, memory: Buffer) =>
+      this.#withFile(number, "read", (path) => readFileStart(path, memory));
+    return readManyHeads({ directory: this.path, names, numbers }, (some) =>
+      readHeads(some, { host: this.#host, signal }, read),
     );
   }
 
@@ -63,35 +69,38 @@ export class Folder {
   async updateFlags(updates: readonly MarkUpdate[]): Promise<void> {
     const pause = slices();
     const touched = updates.reduce((all, { add, remove }) => all.union(add).union(remove), Ranges.empty);
-    if (!this.#files || [...touched].some((number) => !this.#files?.has(number))) this.#list();
+    const listed =
+      this.#catalogue && touched.subtract(this.#catalogue.articles).size === 0 ? this.#catalogue : this.#list();
+    const wasTrue = listed.stamp === stampOf(this.path).text;
+    listed.stamp = undefined;
     for (const number of touched) {
       const letters = (which: "add" | "remove") =>
         updates.map((update) => (update[which].has(number) ? LETTERS[update.kind] : "")).join("");
-      if (this.#files?.has(number)) this.#rename(number, letters("add"), letters("remove"));
-      await pause();
+      if (this.#listed().placeOf(number) >= 0) this.#rename(number, letters("add"), letters("remove"));
+      if (touched.size > 1) await pause();
     }
+    // Or each article that is read would have the whole folder listed again.
+    if (!wasTrue || touched.size > 1 || listed !== this.#catalogue || listed.numbers.length < LARGE) return;
+    listed.noteFlags(updates);
+    Object.assign(listed, { stamp: stampOf(this.path).text, isPresumed: true });
   }
 
   append(bytes: Uint8Array, marks: readonly MarkKind[], date?: Date): number {
     const flags = marks.map((kind) => (kind === "expirable" ? "" : (LETTERS[kind] ?? ""))).join("");
     const key = keyOf(deliver(this.path, forStoring(bytes), flags || undefined, date));
-    for (const [number, file] of this.#list()) if (file.key === key) return number;
-    throw new TopiError("storage", `Another program took the new message out of ${this.path}`);
+    const { paths, numbers } = this.#list();
+    const place = paths.findLastIndex((path) => keyOf(basename(path)) === key);
+    if (place < 0) throw new TopiError("storage", `Another program took the new message out of ${this.path}`);
+    return numbers[place];
   }
 
   /** The new text gets a new name, since programs that sync or cache a maildir take its files never to change. */
   replace(number: number, bytes: Uint8Array): void {
-    const [mtime, flags] = this.#withFile(
-      number,
-      "read",
-      (path, file) => [statSync(path).mtime, flagsIn(file)] as const,
-    );
+    const [mtime, flags] = this.#withFile(number, "read", (path) => [statSync(path).mtime, flagsIn(path)] as const);
     const before = this.#listed();
     const [high, low] = keysOfNames([keyOf(deliver(this.path, forStoring(bytes), flags, mtime))]);
     this.#withFile(number, "delete", (path) => unlinkSync(path));
-    this.#numbering.change(keysOf([...before.values()]), [
-      { place: [...before.keys()].indexOf(number), key: [high, low] },
-    ]);
+    this.#numbering.change(keysOf(before), [{ place: before.placeOf(number), key: [high, low] }]);
     this.#sync();
   }
 
@@ -101,8 +110,8 @@ export class Folder {
 
   move(articles: Ranges, target: Folder): void {
     const carry = flagsForMove(this.path, target.path);
-    this.#takeOut(articles, "move", (path, file) => {
-      const flags = carry(flagsIn(file));
+    this.#takeOut(articles, "move", (path) => {
+      const flags = carry(flagsIn(path));
       if (unless(["EXDEV"], () => moveInto(target.path, path, flags))) return;
       deliver(target.path, readFileSync(path), flags, statSync(path).mtime);
       unlinkSync(path);
@@ -110,11 +119,11 @@ export class Folder {
     target.#sync();
   }
 
-  #takeOut(articles: Ranges, verb: string, work: (path: string, file: MessageFile) => void): void {
+  #takeOut(articles: Ranges, verb: string, work: (path: string) => void): void {
     const before = this.#list();
     const gone: { place: number }[] = [];
     try {
-      for (const [place, number] of [...before.keys()].entries()) {
+      for (const [place, number] of before.numbers.entries()) {
         if (!articles.has(number)) continue;
         try {
           this.#withFile(number, verb, work);
@@ -124,41 +133,42 @@ export class Folder {
         }
       }
     } finally {
-      this.#numbering.change(keysOf([...before.values()]), gone);
+      this.#numbering.change(keysOf(before), gone);
       this.#sync();
     }
   }
 
   #sync(): void {
-    this.#files = undefined;
+    this.#catalogue = undefined;
     for (const name of ["new", "cur"]) unless(["ENOENT"], () => syncDirectory(join(this.path, name)));
   }
 
-  #listed(): Map<number, MessageFile> {
-    return this.#files ?? this.#list();
+  #listed(): Catalogue {
+    return this.#catalogue ?? this.#list();
   }
 
   #rename(number: number, add: string, remove: string): void {
-    this.#withFile(number, "set the flags of", (path, file) => {
-      const name = withFlags(file.name, add, remove);
-      const target = join(this.path, "cur", name);
+    this.#withFile(number, "set the flags of", (path) => {
+      const name = `cur/${withFlags(basename(path), add, remove)}`;
+      const target = `${this.path}/${name}`;
       if (target === path) return;
       if (existsSync(target))
         throw new TopiError("storage", `Cannot set the flags of ${path}: ${target} is in the way`);
-      if (file.directory === "new") mkdirSync(join(this.path, "cur"), { recursive: true, mode: 0o700 });
+      if (!isInCur(path)) mkdirSync(join(this.path, "cur"), { recursive: true, mode: 0o700 });
       renameSync(path, target);
-      Object.assign(file, { directory: "cur", name });
+      const listed = this.#listed();
+      listed.paths[listed.placeOf(number)] = name;
     });
   }
 
   /** Looks for the file again if it is not where it was. */
-  #withFile<T>(number: number, verb: string, work: (path: string, file: MessageFile) => T): T {
-    for (let tried = "", files = this.#listed(); ; files = this.#list()) {
-      const file = files.get(number);
-      const path = file && `${this.path}/${file.directory}/${file.name}`;
+  #withFile<T>(number: number, verb: string, work: (path: string) => T): T {
+    for (let tried = "", listed = this.#listed(); ; listed = this.#list()) {
+      const place = listed.placeOf(number);
+      const path = place >= 0 && `${this.path}/${listed.paths[place]}`;
       if (!path || path === tried) throw new TopiError("not-found", `${this.path} has no message ${number}`);
       try {
-        return work(path, file);
+        return work(path);
       } catch (error) {
         if (codeOf(error) !== "ENOENT") throw fileError(error, verb, path);
         tried = path;
@@ -166,20 +176,24 @@ export class Folder {
     }
   }
 
-  #list(): Map<number, MessageFile> {
+  #list(): Catalogue {
     if (!isMaildir(this.path)) throw new TopiError("not-found", `${this.path} is no longer a maildir`);
-    const files = listMessages(this.path);
-    const numbers = this.#numbering.number(keysOf(files));
-    this.#files = new Map();
-    for (const [i, file] of files.entries()) this.#files.set(numbers[i], file);
-    return this.#files;
+    const { text, isSettled } = stampOf(this.path);
+    const { paths, keys } = listMessages(this.path);
+    const listed = new Catalogue(this.#numbering.number(keysOfNames(keys)), paths);
+    if (isSettled || paths.length >= LARGE) Object.assign(listed, { stamp: text, isPresumed: !isSettled });
+    if (isSettled) listed.save(this.#host, this.#group);
+    this.#catalogue = listed;
+    return listed;
   }
 }
 
-function keysOf(files: readonly MessageFile[]): Uint32Array {
-  return keysOfNames(files.map(({ key }) => key));
+function keysOf({ paths }: Catalogue): Uint32Array {
+  return keysOfNames(paths.map((path) => keyOf(basename(path))));
 }
 
-function flagsIn({ directory, name }: MessageFile): string | undefined {
-  return flagsOf(name) || (directory === "cur" ? "" : undefined);
+const isInCur = (path: string) => dirname(path).endsWith("/cur");
+
+function flagsIn(path: string): string | undefined {
+  return flagsOf(basename(path)) || (isInCur(path) ? "" : undefined);
 }

@@ -1,32 +1,43 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { codeOf, fileError } from "@topi/core";
 import { compareKeys, keyOf } from "./names.ts";
 
-export interface MessageFile {
-  readonly key: string;
-  directory: "new" | "cur";
-  name: string;
-}
-
-/** A folder's messages, oldest first. */
-export function listMessages(folder: string): MessageFile[] {
-  const files: MessageFile[] = [];
+/** A folder's messages, oldest first. Each path is like `cur/NAME`. */
+export function listMessages(folder: string): { paths: string[]; keys: string[] } {
+  const files: { path: string; key: string }[] = [];
   // new/ goes first: a message that moves meanwhile is then seen twice, and not missed.
-  for (const directory of ["new", "cur"] as const) {
-    for (const name of readNames(`${folder}/${directory}`)) files.push({ key: keyOf(name), directory, name });
+  for (const directory of ["new", "cur"]) {
+    for (const entry of readEntries(`${folder}/${directory}`)) {
+      const { name } = entry;
+      if (name[0] !== "." && (entry.isFile() || entry.isSymbolicLink()))
+        files.push({ path: `${directory}/${name}`, key: keyOf(name) });
+    }
   }
   files.sort((a, b) => compareKeys(a.key, b.key));
-  return files.filter(({ key, directory, name }, i) => {
+  const present = files.filter(({ key, path }, i) => {
     const hasTwin = files[i - 1]?.key === key || files[i + 1]?.key === key;
-    return !hasTwin || existsSync(`${folder}/${directory}/${name}`);
+    return !hasTwin || existsSync(`${folder}/${path}`);
   });
+  return { paths: present.map(({ path }) => path), keys: present.map(({ key }) => key) };
 }
 
-function readNames(directory: string): string[] {
+/** Times are kept only to a tick of the file system's clock, which on some is two seconds. */
+const TICK_MS = 2000;
+
+/** Changes when a file comes, goes or is renamed. Unless `isSettled`, a further change within this tick may not show. */
+export function stampOf(folder: string): { text: string; isSettled: boolean } {
+  const stats = ["new", "cur"].flatMap(
+    (name) => statSync(`${folder}/${name}`, { bigint: true, throwIfNoEntry: false }) ?? [],
+  );
+  return {
+    text: stats.map(({ ino, mtimeNs, ctimeNs }) => `${ino} ${mtimeNs} ${ctimeNs}`).join(),
+    isSettled: stats.every(({ ctimeMs }) => Date.now() - Number(ctimeMs) > TICK_MS),
+  };
+}
+
+function readEntries(directory: string) {
   try {
-    return readdirSync(directory, { withFileTypes: true })
-      .filter((entry) => !entry.name.startsWith(".") && (entry.isFile() || entry.isSymbolicLink()))
-      .map((entry) => entry.name);
+    return readdirSync(directory, { withFileTypes: true });
   } catch (error) {
     if (codeOf(error) === "ENOENT") return [];
     throw fileError(error, "read", directory);

@@ -1,9 +1,10 @@
 import { COMMON_FLAGS } from "./arguments.ts";
 import type { Flag, Verb } from "./verb.ts";
 
-const SOURCES = [
+export const SOURCES = [
   "A SOURCE is a group's name (news:comp.lang.c), the path of a mailbox or a feed,",
-  "or a URL: nntp[s]:// or imap[s]://[user@]host[:port]/group, or a feed's http[s]://.",
+  "or a URL: nntp[s]:// or imap[s]://[user@]host[:port]/group, a feed's http[s]://,",
+  "a gemlog's gemini:// or a phlog's gopher://.",
 ];
 
 /** The text of `--help`, for one verb or for all. */
@@ -22,7 +23,7 @@ export function usage(verbs: Readonly<Record<string, Verb>>, name?: string): str
     ];
   }
   return [
-    "Topi reads news and mail as groups, with threads, marks and scores.",
+    "Topi reads news, mail, feeds and web sites as groups, with threads, marks and scores.",
     "",
     "Usage: topi [SOURCE]    the reader, at the group list or in that group",
     "       topi help        the tutorial",

@@ -14,6 +14,7 @@ export interface Invocation {
   readonly flags: Readonly<Record<string, string | boolean | undefined>>;
   readonly out: Output;
   readonly configFile: ConfigFile;
+  readonly verbs: Verbs;
   /** Loads the config and opens the state. It is closed when the verb ends. */
   reader(): Promise<Reader>;
 }
@@ -27,6 +28,8 @@ export interface Verb {
   /** Resolves to the exit status, if that is not 0. */
   run(invocation: Invocation): Promise<unknown>;
 }
+
+export type Verbs = Readonly<Record<string, Verb>>;
 
 export const JSON_FLAG: Flag = { doc: "Print one JSON object a line." };
 export const SCORE_FLAG: Flag = { value: "FILE", doc: "Apply this Gnus score file too." };
