@@ -8,7 +8,8 @@ import { ACCOUNT, freePort, listening, makeCertificates } from "./common.js";
 const PROGRAM = "/usr/sbin/dovecot";
 const USERS = 200;
 
-export const canRunDovecot = process.getuid() === 0 && existsSync(PROGRAM);
+export const canRunDovecot =
+  process.getuid() === 0 && ["pop3", "managesieve", "imap"].every((name) => existsSync(`/usr/lib/dovecot/${name}`));
 
 export class Dovecot {
   #child;
@@ -20,6 +21,7 @@ export class Dovecot {
     server.directory = mkdtempSync("/tmp/topi-dovecot-");
     chmodSync(server.directory, 0o755);
     [server.port, server.tlsPort] = [await freePort(), await freePort()];
+    [server.pop3Port, server.pop3TlsPort, server.sievePort] = [await freePort(), await freePort(), await freePort()];
     const { ca, cert, key } = makeCertificates(server.directory);
     server.ca = ca;
     mkdirSync(server.#path("home"), { recursive: true });
@@ -28,12 +30,13 @@ export class Dovecot {
     writeFileSync(server.#path("passwd"), accounts.join(""), { mode: 0o644 });
     const values = {
       ...{ DIR: server.directory, CERT_FILE: cert, KEY_FILE: key, IMAP_PORT: server.port, IMAPS_PORT: server.tlsPort },
+      ...{ POP3_PORT: server.pop3Port, POP3S_PORT: server.pop3TlsPort, SIEVE_PORT: server.sievePort },
       ...{ MECHANISMS: mechanisms, EXTRA: capability ? `imap_capability = ${capability}` : "" },
     };
     const template = readFileSync(new URL("dovecot/dovecot.conf", import.meta.url), "utf8");
     writeFileSync(
       server.#path("conf"),
-      template.replace(/@([A-Z_]+)@/g, (_, name) => values[name]),
+      template.replace(/@([A-Z\d_]+)@/g, (_, name) => values[name]),
     );
     await server.#launch();
     return server;
@@ -58,10 +61,14 @@ export class Dovecot {
     }
   }
 
-  /** Drops every connection. Ports and mail stay. */
-  async restart() {
+  /** Drops every connection. Ports and mail stay. `meanwhile` runs while it is down. */
+  async restart(meanwhile) {
     await this.#halt();
-    await this.#launch();
+    try {
+      await meanwhile?.();
+    } finally {
+      await this.#launch();
+    }
   }
 
   async stop() {

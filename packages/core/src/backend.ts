@@ -81,6 +81,8 @@ export interface Backend {
     list(group: string): Promise<Record<string, string>>;
     set(group: string, user: string, rights: string | null): Promise<void>;
   };
+  /** Changes the active script of a mail server's own filter (RFC 5228). It is empty if there is none. */
+  readonly sieve?: { edit(change: (script: string) => string, signal: AbortSignal): Promise<void> };
   /**
    * A large article without the content of its attachments, or undefined if it is as well fetched whole.
    * Each part that was left out has an empty body, and its decoded size in the field `X-Topi-Omitted`.
@@ -122,6 +124,8 @@ export interface Storage {
   delete(group: string, articles: Ranges): Promise<void>;
   /** Within the server, keeping flags and dates. Without it, Topi appends and then deletes. */
   move?(group: string, articles: Ranges, target: string): Promise<void>;
+  /** When articles arrived, which a copy then keeps. Without it, the dates in their heads are used. */
+  dates?(group: string, articles: Ranges): Promise<Map<number, Date>>;
   /** Removes for good what `delete` could only hide. */
   expunge?(group: string): Promise<void>;
 }

@@ -7,6 +7,7 @@ import type { Outbox } from "./compose/outbox.ts";
 import { reorder } from "./groups/arranging.ts";
 import { changeServer } from "./groups/carrying.ts";
 import type { Arrival, Cancellable, Context } from "./groups/context.ts";
+import { Errands } from "./groups/errands.ts";
 import type { Group } from "./groups/group.ts";
 import { History } from "./groups/history.ts";
 import { LEVELS } from "./groups/levels.ts";
@@ -20,8 +21,15 @@ import { Import, type ImportOptions, type ImportReport, type OpmlReader } from "
 import { newsrcLines, syncNewsrc } from "./importing/newsrc-sync.ts";
 import { writeNewsrc } from "./interop/newsrc.ts";
 import { ScoreDirectory } from "./interop/score-directory.ts";
+import type { Agent } from "./offline/agent.ts";
+import type { AgentConfig } from "./offline/categories.ts";
+import { keepRetrying } from "./offline/reconnecting.ts";
+import type { Fetched, FetchOptions } from "./offline/session.ts";
 import type { Policy, Rule } from "./scoring/rules.ts";
 import { READER_SETTINGS, type ReaderSettings, resolveSettings } from "./settings.ts";
+import type { Soup } from "./soup/soup.ts";
+import type { Mailroom } from "./splitting/mailroom.ts";
+import type { MailConfig } from "./splitting/rules.ts";
 import { Store } from "./store/store.ts";
 import { Emitter } from "./support/async.ts";
 import { asError, isAbort, TopiError } from "./support/errors.ts";
@@ -36,6 +44,8 @@ export interface ReaderConfig extends WritingConfig {
   readonly sourceOf?: (index: number) => string;
   readonly settings?: Partial<ReaderSettings>;
   readonly parameters?: readonly GroupParameters[];
+  readonly mail?: MailConfig;
+  readonly agent?: AgentConfig;
 }
 
 export interface ReaderOptions {
@@ -61,6 +71,8 @@ export interface Formats {
 
 /** How long after a change the watches are brought up to date. */
 const SETTLE_MS = 200;
+/** How long closing waits for moves that are under way. The next run finishes them. */
+const LAST_CHANCE_MS = 3000;
 
 /** The library's front door: servers, their groups, and what is stored about them. */
 export class Reader {
@@ -93,8 +105,10 @@ export class Reader {
       topics: this.topics,
       history: this.history,
       parameters: [],
+      errands: new Errands(() => this.#context),
       neighbours: {
-        groups: () => this.groups(),
+        groups: (options?: { level?: number }) => this.groups(options),
+        servers: () => this.servers,
         group: (source, signal) => this.group(source, { signal }),
         discover: (signal) => this.#servers.discover(signal),
         onChange: (listener) => this.changed.on(listener),
@@ -169,6 +183,44 @@ export class Reader {
     return new (await import("./compose/outbox.ts")).Outbox(this, this.#context, () => this.#config);
   }
 
+  /** For getting mail from its sources, and splitting it. */
+  async mailroom(): Promise<Mailroom> {
+    const { Mailroom } = await import("./splitting/mailroom.ts");
+    return new Mailroom(this.#context, this.#config.mail ?? {}, (source) => this.locate(source));
+  }
+
+  /** For keeping articles to read offline. */
+  async agent(): Promise<Agent> {
+    return new (await import("./offline/agent.ts")).Agent(this.#context, this.#config.agent ?? {});
+  }
+
+  /** For SOUP packets. */
+  async soup(): Promise<Soup> {
+    return new (await import("./soup/soup.ts")).Soup(this, this.#context, () => this.#config);
+  }
+
+  /** Checks, replays what was done offline, splits new mail, downloads for offline use, and sends what is queued. */
+  async fetch(options: FetchOptions = {}): Promise<Fetched> {
+    return (await import("./offline/session.ts")).fetchSession(this.#context, this, options);
+  }
+
+  /** While it is true, the network is left alone. What was done meanwhile goes with the next `check`. */
+  get offline(): boolean {
+    return this.#context.offline;
+  }
+
+  set offline(offline: boolean) {
+    this.#context.offline = offline;
+    this.watcher.update();
+    for (const { link } of this.servers) if (link.offline) link.hangUp().catch(this.#context.warn);
+    this.changed.emit();
+  }
+
+  /** @internal */
+  get errands(): Errands {
+    return this.#context.errands;
+  }
+
   /** The server that a name, path or URL lies in, and the group if it points at just one. @internal */
   locate(source: string): { server: Server; group?: string } {
     return this.#servers.locate(source);
@@ -189,6 +241,10 @@ export class Reader {
   }: { level?: number } & Cancellable = {}): Promise<void> {
     this.#syncNewsrcs(true);
     await Promise.all(this.servers.map((server) => server.check(level, signal)));
+    await this.errands.replay(signal);
+    // Only a running reader takes mail in unasked: a script that lists groups must not empty a spool.
+    if (!this.#stopWatching || !this.#config.mail?.sources?.length) return;
+    for (const error of (await (await this.mailroom()).collect({ signal })).errors) this.#context.warn(error);
   }
 
   /** Brings in a .newsrc, a .newsrc.eld, or the rules of Gnus, slrn or tin. Doing it again is safe. */
@@ -266,8 +322,10 @@ export class Reader {
       }, SETTLE_MS);
     });
     const stopLooking = watchFolder(store.directory, () => store.changedElsewhere() && this.#reload());
+    const stopRetrying = keepRetrying(this.#context);
     this.watcher.update();
     this.#stopWatching = () => {
+      stopRetrying();
       clearTimeout(timer);
       stopListening();
       stopLooking();
@@ -296,7 +354,9 @@ export class Reader {
     this.#isClosed = true;
     this.#stopWatching?.();
     this.#syncNewsrcs(true);
+    await this.errands.settle(LAST_CHANCE_MS);
     await this.#servers.close();
+    await this.errands.settle(LAST_CHANCE_MS);
     this.#context.store.close();
   }
 

@@ -18,6 +18,7 @@ import { aclOf, foldersOf, pendingDeletes, storageOf } from "./storage.ts";
 const [FIRST_WINDOW, WINDOW] = [200, 2000];
 /** Servers allow few connections, so only the inbox and the open group get one to idle on. */
 const POLL_MS = 300_000;
+const SIEVE_PORT = 4190;
 const ROLES: readonly Role[] = ["inbox", "sent", "drafts", "trash", "junk", "archive", "all", "flagged"];
 
 export function openImap(options: SessionOptions, host: Host): Backend {
@@ -75,6 +76,13 @@ export function openImap(options: SessionOptions, host: Host): Backend {
     storage: storageOf(session, host.records),
     folders: foldersOf(session, host.records),
     acl: aclOf(session),
+    sieve: {
+      async edit(change, signal) {
+        const { editScript } = await import("../sieve/manage.ts");
+        const endpoint = { ...options, port: options.sievePort ?? SIEVE_PORT, signal };
+        await editScript(endpoint, options.tls === "none", await session.login(), change);
+      },
+    },
 
     watch(group, changed, isOpen) {
       if (isOpen || group === "INBOX") return idle(session, group, changed);

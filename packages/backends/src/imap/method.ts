@@ -13,6 +13,8 @@ import { isSafeTokenUrl, type OAuth } from "../net/oauth.ts";
 export interface ImapOptions extends AccountOptions {
   /** In place of a password. */
   readonly oauth?: OAuth;
+  /** Of ManageSieve, on the same host; 4190. */
+  readonly sievePort?: number;
 }
 
 const IMAP = { scheme: "imap", port: 143, tlsPort: 993, example: "imaps://user@mail.example.org/INBOX" };
@@ -31,7 +33,9 @@ export const OAUTH = v.lazy((value) =>
 
 /** An IMAP account. With no port it uses implicit TLS on 993; on another port STARTTLS, unless `tls` says otherwise. */
 export function imap(given: ImapOptions): SelectMethod {
-  validate(options({ ...ACCOUNT_ENTRIES, oauth: v.optional(OAUTH) }), given, ["imap()"]);
+  validate(options({ ...ACCOUNT_ENTRIES, oauth: v.optional(OAUTH), sievePort: ACCOUNT_ENTRIES.port }), given, [
+    "imap()",
+  ]);
   const tls = given.tls ?? (given.port === undefined ? "implicit" : undefined);
   const { options: resolved, address, groupAt } = resolveAccount(IMAP, { ...given, tls });
   return {
@@ -42,7 +46,10 @@ export function imap(given: ImapOptions): SelectMethod {
     remote: true,
     async open(host) {
       const { openImap } = await import("./backend.ts");
-      return openImap({ ...resolved, tls: resolved.tls ?? "starttls", oauth: given.oauth }, host);
+      return openImap(
+        { ...resolved, tls: resolved.tls ?? "starttls", oauth: given.oauth, sievePort: given.sievePort },
+        host,
+      );
     },
   };
 }

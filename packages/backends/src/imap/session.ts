@@ -9,6 +9,7 @@ export interface SessionOptions extends ClientOptions {
   readonly user?: string;
   readonly password?: Password;
   readonly oauth?: OAuth;
+  readonly sievePort?: number;
 }
 
 /** A connection with a mailbox selected. */
@@ -102,13 +103,17 @@ export class Session {
     );
   }
 
+  async login(): Promise<Login> {
+    return this.#login ?? this.#findLogin();
+  }
+
   close(): void {
     this.#closed = true;
     for (const { flow } of this.#clients) flow.close();
   }
 
   async #connect(): Promise<Client> {
-    const login = this.#login ?? (await this.#findLogin());
+    const login = await this.login();
     if (this.#closed) throw new DOMException("The server is closed", "AbortError");
     this.mayConnect = true;
     if ("pass" in login) this.#login = login;

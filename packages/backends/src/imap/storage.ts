@@ -49,6 +49,15 @@ export function storageOf(session: Session, records: Records): Storage {
       });
     },
 
+    dates: (group, articles) =>
+      session.in(group, { what: `read ${group}` }, async ({ client, numbering }) => {
+        const fetched = [...(await fetchItems(client, numbering.uids(articles), [atom("INTERNALDATE")]))];
+        const dates = fetched.map(
+          ([uid, items]) => [numbering.number(uid), new Date(textOf(items.get("INTERNALDATE")))] as const,
+        );
+        return new Map(dates.filter(([, date]) => date.getTime() > 0));
+      }),
+
     delete: (group, articles) =>
       session.in(group, { what: `delete from ${group}` }, (selected) => remove(group, selected, articles)),
     expunge: (group) => session.in(group, { what: `expunge ${group}` }, (selected) => expunge(group, selected)),

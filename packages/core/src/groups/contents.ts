@@ -13,6 +13,7 @@ interface Owner {
   readonly name: string;
   readonly record: GroupRecord;
   readonly articles: Ranges;
+  readonly held: Ranges;
 }
 
 /** Such an article is over in less time than asking for its structure would take. */
@@ -48,7 +49,7 @@ export class Contents {
       link: this.#link,
       group: record.name,
       key,
-      present: this.#group.articles,
+      present: this.#group.held,
       gone: this.#gone,
       kept: (wanted: Ranges) =>
         Array.from(record.state.kept.intersect(wanted), (number) => ({
@@ -83,7 +84,14 @@ export class Contents {
   prefetch(number: number): void {
     const link = this.#link;
     const { key } = this;
-    if (!link.cachesArticles || link.offline || this.#coming.has(number) || link.cache.hasArticle(key, number)) return;
+    if (
+      !link.cachesArticles ||
+      link.offline ||
+      link.isDown ||
+      this.#coming.has(number) ||
+      link.cache.hasArticle(key, number)
+    )
+      return;
     const fetch = async () =>
       link.cache.writeArticle(
         key,
@@ -110,7 +118,7 @@ export class Contents {
       const backend = await this.#link.backend();
       const partial = preview ? await backend.preview?.(this.#group.record.name, number, signal) : undefined;
       if (partial) return await Article.parse(partial, number, true);
-      const bytes = await backend.article(this.#group.record.name, number, signal);
+      const bytes = await this.#link.reach(() => backend.article(this.#group.record.name, number, signal));
       if (cachesArticles) cache.writeArticle(key, number, bytes);
       return await Article.parse(bytes, number);
     } catch (cause) {

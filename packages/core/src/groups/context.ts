@@ -5,10 +5,12 @@ import type { ReaderSettings } from "../settings.ts";
 import type { Store } from "../store/store.ts";
 import type { Scoring } from "../summary/rulebook.ts";
 import type { Emitter } from "../support/async.ts";
+import type { Errands } from "./errands.ts";
 import type { Group } from "./group.ts";
 import type { History } from "./history.ts";
 import type { Neighbours } from "./neighbours.ts";
 import type { GroupParameters } from "./parameters.ts";
+import type { Server } from "./server.ts";
 import type { Topics } from "./topics.ts";
 
 /** What a reader shares with its servers and groups. */
@@ -16,10 +18,11 @@ export interface Context {
   readonly store: Store;
   readonly topics: Topics;
   readonly history: History;
-  readonly neighbours: Neighbours;
+  readonly neighbours: Neighbours & { groups(options?: { level?: number }): Group[]; servers(): readonly Server[] };
   readonly dataDirectory: string;
   readonly cacheDirectory: string;
-  readonly offline: boolean;
+  readonly errands: Errands;
+  offline: boolean;
   readonly readOnly: boolean;
   readonly ask: Host["ask"];
   /** For faults that stop nothing. */

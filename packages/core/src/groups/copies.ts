@@ -7,7 +7,7 @@ import { isAbort } from "../support/errors.ts";
 import { type Context, NEVER } from "./context.ts";
 import type { Group } from "./group.ts";
 
-/** The copies of a group's articles in other groups, so that each is read once. Mail is never marked for that. */
+/** The copies of a group's articles in other groups, so that each is read once. Of mail, only crossposts are. */
 export class Copies {
   readonly #context: Context;
   readonly #group: Group;
@@ -52,9 +52,14 @@ export class Copies {
     const { store, neighbours } = this.#context;
     const { link } = this.#group;
     if (read.size === 0) return;
-    store.addReadIds(
-      Array.from(overview.rows(read.last(MAX_READ_IDS)), (row) => overview.messageId.text(row)).filter(Boolean),
+    const ids = Array.from(overview.rows(read.last(MAX_READ_IDS)), (row) => overview.messageId.text(row)).filter(
+      Boolean,
     );
+    store.addReadIds(ids);
+    for (const { group: id, number } of link.method.mail ? store.mail.crossposts(ids) : []) {
+      const group = neighbours.groups().find(({ record }) => record.id === id);
+      if (group?.unread.has(number)) group.changeMarks(SEEN, Ranges.of([number]), true);
+    }
     const others = link.method.mail
       ? []
       : neighbours.groups().filter((each) => each.link === link && each !== this.#group);

@@ -1,7 +1,6 @@
 import type { Article } from "../article/article.ts";
 import type { GroupInfo, GroupStatus, Role } from "../backend.ts";
 import {
-  changeMarks,
   MARK_CHANGES,
   type Mark,
   type MarkChange,
@@ -25,14 +24,17 @@ import { followRenumbering } from "./carrying.ts";
 import { Contents, isSmall } from "./contents.ts";
 import { type Cancellable, type Context, NEVER } from "./context.ts";
 import { Copies } from "./copies.ts";
+import type { Outcome } from "./errands.ts";
 import { noteExpiring } from "./expiring.ts";
+import { type ExpiryOptions, expire } from "./expiry.ts";
+import { file } from "./filing.ts";
 import { checkLevel, LEVELS } from "./levels.ts";
 import type { Link } from "./link.ts";
 import { MarkKeeper } from "./mark-keeper.ts";
 import { parametersOf, withParameter } from "./parameters.ts";
 import { reparent } from "./reparent.ts";
 import { rulebookFor } from "./rulebook-for.ts";
-import { append, expire, move, remove, replace } from "./storing.ts";
+import { append, replace } from "./storing.ts";
 
 /** A newsgroup, mailbox or other source of articles. Its properties are as of the last `check`. */
 export class Group implements SummarySource {
@@ -132,6 +134,12 @@ export class Group implements SummarySource {
   }
 
   get articles(): Ranges {
+    const { leaving } = this.record.state;
+    return leaving.size ? this.held.subtract(leaving) : this.held;
+  }
+
+  /** With those whose move or deletion is queued. @internal */
+  get held(): Ranges {
     const { present, kept } = this.record.state;
     if (this.error && isKind(this.error, "not-found")) return kept;
     const listed = present.size ? present : (this.listed?.articles ?? present);
@@ -199,6 +207,7 @@ export class Group implements SummarySource {
 
   /** A check after which what is known can still be read, if the server is down. See `error`. @internal */
   async checkIfPossible(signal?: AbortSignal): Promise<void> {
+    if (this.link.isResting && this.articles.size) return;
     await this.refresh(true, signal).catch((error) => {
       if (!isKind(error, "network") || this.articles.size === 0) throw error;
     });
@@ -210,7 +219,7 @@ export class Group implements SummarySource {
     const work = this.#queue.run(async () => {
       const backend = await this.link.backend();
       const status = await this.#contents.collect((headers) =>
-        backend.check(this.record.name, { thorough, signal, headers }),
+        this.link.reach(() => backend.check(this.record.name, { thorough, signal, headers })),
       );
       await followRenumbering(this.#context, this, status, thorough, signal);
       this.listed &&= { ...this.listed, articles: undefined };
@@ -235,7 +244,7 @@ export class Group implements SummarySource {
   async mark(mark: Mark, articles: Iterable<number>): Promise<void> {
     if (!Object.hasOwn(MARK_CHANGES, mark)) throw new TopiError("usage", `${mark} is no mark`);
     const marked = Ranges.of(articles);
-    this.#keeper.store(marked, (marks, present) => changeMarks(marks, MARK_CHANGES[mark], present), true);
+    this.#keeper.change(marked, MARK_CHANGES[mark], true);
     await this.sendMarks();
   }
 
@@ -251,7 +260,7 @@ export class Group implements SummarySource {
 
   /** `byUser` makes it a step that can be undone. @internal */
   changeMarks(change: MarkChange, articles: Ranges, byUser = false): void {
-    this.#keeper.store(articles, (marks, present) => changeMarks(marks, change, present), byUser);
+    this.#keeper.change(articles, change, byUser);
     this.sendMarks().catch(this.#context.warn);
   }
 
@@ -346,19 +355,48 @@ export class Group implements SummarySource {
     return reparent(this, number, parent);
   }
 
-  /** Deletes articles for good. */
-  delete(articles: Iterable<number>): Promise<void> {
-    return remove(this, Ranges.of(articles));
+  /** Deletes articles for good. Like the next two, it is queued while a server is out of reach. */
+  delete(articles: Iterable<number>): Promise<Outcome> {
+    return this.#context.errands.run("delete", this, Ranges.of(articles));
   }
 
   /** Moves articles with their marks, to any group that stores. Each is deleted only once its copy is safe. */
-  moveArticles(articles: Iterable<number>, target: Group): Promise<void> {
-    return move(this, Ranges.of(articles), target);
+  moveArticles(articles: Iterable<number>, target: Group): Promise<Outcome> {
+    return this.#context.errands.run("move", this, Ranges.of(articles), target);
   }
 
-  /** Deletes the expirable articles that are dated more than `days` ago, and returns them. */
-  expire({ days = 7 }: { days?: number } = {}): Promise<Ranges> {
-    return expire(this, days);
+  /** With `crosspost`, reading one of the two marks the other as read. */
+  copyArticles(articles: Iterable<number>, target: Group, { crosspost = false } = {}): Promise<Outcome> {
+    return this.#context.errands.run(crosspost ? "crosspost" : "copy", this, Ranges.of(articles), target);
+  }
+
+  /** Moves articles to the server's folder for that, which is made if need be, and returns it. */
+  file(articles: Iterable<number>, role: "trash" | "archive"): Promise<Group> {
+    return file(this.#context, this, Ranges.of(articles), role);
+  }
+
+  /** Deletes the expirable articles that have waited long enough, or moves them to `expiry-target`. Returns them. */
+  expire(options: ExpiryOptions = {}): Promise<Ranges> {
+    return expire(this.#context, this, options);
+  }
+
+  /** Those that the Agent is to fetch, whatever its category says. */
+  get downloadMarks(): Ranges {
+    return this.record.state.download;
+  }
+
+  markForDownload(articles: Iterable<number>, isWanted = true): void {
+    this.#update(({ download }) => ({ download: download[isWanted ? "union" : "subtract"](Ranges.of(articles)) }));
+  }
+
+  /** @internal */
+  setLeaving(change: (leaving: Ranges) => Ranges): void {
+    this.#update(({ leaving }) => ({ leaving: change(leaving) }));
+  }
+
+  /** @internal */
+  get cacheKey(): string {
+    return this.#contents.key;
   }
 
   /** Finishes deletions that an IMAP server could so far only flag. Other clients' are left alone. */

@@ -5,6 +5,7 @@ import { Ingest } from "../overview/ingest.ts";
 import { Overview } from "../overview/overview.ts";
 import type { HeaderSource } from "../summary/source.ts";
 import { Queue, slices } from "../support/async.ts";
+import { isKind } from "../support/errors.ts";
 import { NEVER } from "./context.ts";
 import type { Link } from "./link.ts";
 
@@ -42,7 +43,7 @@ export class HeaderLoader implements HeaderSource {
     let cached = fresh();
     cached.file.load();
     const mostlyExpired = cached.overview.numbers.intersect(present).size < cached.overview.size / 4;
-    if (mostlyExpired && !link.offline) cached = fresh();
+    if (mostlyExpired && !link.offline && !link.isDown) cached = fresh();
     this.#target = target;
     this.overview = cached.overview;
     this.#file = cached.file;
@@ -57,13 +58,16 @@ export class HeaderLoader implements HeaderSource {
       const missing = wanted.subtract(this.#held);
       const pause = slices(signal);
       try {
-        if (missing.size === 0 || link.offline) return;
+        if (missing.size === 0 || link.offline || link.isResting) return;
         for await (const batch of (await link.backend()).headers(group, missing, signal)) {
           this.take(batch, missing);
           progress?.(missing.intersect(this.#held).size, missing.size);
           await pause();
         }
         if (missing.subtract(this.#held).size) gone(missing.subtract(this.#held));
+      } catch (error) {
+        // The check has told of that, and what is cached can be read.
+        if (!link.isDown || !isKind(error, "network")) throw error;
       } finally {
         // Also after a failure, so that the next try goes on from here.
         this.save();

@@ -1,27 +1,33 @@
 import type { Backend, SelectMethod } from "../backend.ts";
 import type { GroupRecord } from "../store/group-record.ts";
 import type { ServerRow } from "../store/server-table.ts";
-import { TopiError } from "../support/errors.ts";
+import { isKind, TopiError } from "../support/errors.ts";
 import type { Context } from "./context.ts";
 import type { NeighbourHost } from "./neighbours.ts";
 import { ServerCache } from "./server-cache.ts";
 
+/** A server that took this long to fail is not waited for again, unasked, for `REST_MS`. */
+const [SLOW_MS, REST_MS] = [2000, 60_000];
+
 /** A server's way to its backend, which is opened on first use. */
 export class Link {
+  readonly id: number;
   readonly name: string;
   readonly cache: ServerCache;
   method: SelectMethod;
   readonly #context: Context;
-  readonly #id: number;
   readonly #record: (group: string) => GroupRecord;
   #opening: Promise<Backend> | undefined;
   #closed = false;
   /** The user wants it left alone, until told otherwise. */
   denied = false;
+  /** The last try to reach it failed. */
+  isDown = false;
+  #restsUntil = 0;
 
   constructor(context: Context, { id, name }: ServerRow, method: SelectMethod, record: (group: string) => GroupRecord) {
     this.#context = context;
-    this.#id = id;
+    this.id = id;
     this.#record = record;
     this.name = name;
     this.method = method;
@@ -30,6 +36,30 @@ export class Link {
 
   get offline(): boolean {
     return this.denied || (this.#context.offline && this.cachesArticles);
+  }
+
+  /** It is down, and finding that out again would keep the user waiting. */
+  get isResting(): boolean {
+    return this.isDown && Date.now() < this.#restsUntil;
+  }
+
+  /** Notes whether `work` gets through to the server. */
+  async reach<T>(work: () => Promise<T>): Promise<T> {
+    const began = Date.now();
+    const note = (isDown: boolean) => {
+      this.#restsUntil = isDown && Date.now() - began > SLOW_MS ? Date.now() + REST_MS : 0;
+      if (isDown === this.isDown) return;
+      this.isDown = isDown;
+      this.#context.changed.emit();
+    };
+    try {
+      const result = await work();
+      note(false);
+      return result;
+    } catch (error) {
+      if (this.cachesArticles && isKind(error, "network")) note(true);
+      throw error;
+    }
   }
 
   get isOpen(): boolean {
@@ -56,7 +86,7 @@ export class Link {
       });
     if (this.offline) {
       throw new TopiError("offline", `That is not cached, and ${this.name} is offline`, {
-        hint: "Try again without --offline.",
+        hint: "Try again without --offline. In the reader, J j plugs in.",
       });
     }
     this.#opening ??= this.#open();
@@ -88,14 +118,18 @@ export class Link {
   }
 
   async #open(): Promise<Backend> {
+    const context = this.#context;
+    const { servers: _, ...neighbours } = context.neighbours;
     const host: NeighbourHost = {
-      ...this.#context.neighbours,
+      ...neighbours,
       parameters: (group) => JSON.parse(this.#record(group).state.parameters),
       dataDirectory: this.#context.dataDirectory,
       cacheDirectory: this.cache.directory,
       number: (group, keys) => this.#record(group).number(keys),
-      records: this.#context.store.records(this.#id),
-      offline: this.#context.offline,
+      records: this.#context.store.records(this.id),
+      get offline() {
+        return context.offline;
+      },
       readOnly: this.#context.readOnly,
       ask: this.#context.ask,
       warn: (message) => this.#context.warn(new Error(message)),

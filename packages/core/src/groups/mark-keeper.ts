@@ -1,8 +1,9 @@
-import { type Marks, marksFrom } from "../marks/marks.ts";
+import { changeMarks, type MarkChange, type Marks, marksFrom } from "../marks/marks.ts";
 import { confirmUpdates, unsentUpdates } from "../marks/merge.ts";
 import type { Ranges } from "../marks/ranges.ts";
 import type { GroupState } from "../store/group-record.ts";
 import type { Queue } from "../support/async.ts";
+import { isKind } from "../support/errors.ts";
 import type { Context } from "./context.ts";
 import type { Group } from "./group.ts";
 
@@ -40,6 +41,18 @@ export class MarkKeeper {
     });
   }
 
+  /** With the parameter `auto-expire`, what the user reads becomes expirable. */
+  change(wanted: Ranges, change: MarkChange, byUser: boolean): void {
+    const expires = byUser && change.add.includes("read") && this.#group.parameter("auto-expire") === true;
+    const apply = (old: Marks, articles: Ranges) => {
+      const marks = changeMarks(old, change, articles);
+      if (!expires) return marks;
+      const read = marks.read.subtract(old.read).subtract(marks.ticked).subtract(marks.dormant);
+      return { ...marks, expirable: marks.expirable.union(read) };
+    };
+    this.store(wanted, apply, byUser);
+  }
+
   restore(old: Marks, wanted: Ranges, isUndoable: boolean): void {
     const change = (marks: Marks, articles: Ranges) =>
       marksFrom((kind) => marks[kind].subtract(articles).union(old[kind].intersect(articles)));
@@ -51,11 +64,17 @@ export class MarkKeeper {
     const { record, link } = this.#group;
     this.#sending++;
     const sent = this.#queue.run(async () => {
-      if (record.state.unsent.size === 0 || this.#context.readOnly || link.offline) return;
+      if (record.state.unsent.size === 0 || this.#context.readOnly || link.offline || link.isResting) return;
       const { marks } = await link.backend();
       const kinds = marks?.kinds ?? [];
       const updates = unsentUpdates(record.state, kinds);
-      if (updates.length) await marks?.update(record.name, updates);
+      try {
+        if (marks && updates.length) await link.reach(() => marks.update(record.name, updates));
+      } catch (error) {
+        // They stay unsent, and go with the next check.
+        if (link.isDown && isKind(error, "network")) return;
+        throw error;
+      }
       record.update((state) => confirmUpdates(state, updates, kinds));
     });
     return sent.finally(() => this.#sending--);

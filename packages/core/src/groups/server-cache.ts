@@ -1,4 +1,4 @@
-import { existsSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { GroupInfo } from "../backend.ts";
 import { Ranges } from "../marks/ranges.ts";
@@ -31,6 +31,19 @@ export class ServerCache {
 
   writeArticle(key: string, number: number, bytes: Uint8Array): void {
     this.#write(join(key, String(number)), bytes);
+  }
+
+  listArticles(key: string): number[] {
+    const directory = join(this.directory, key);
+    return (existsSync(directory) ? readdirSync(directory) : []).filter((name) => /^\d+$/.test(name)).map(Number);
+  }
+
+  cachedAt(key: string, number: number): number {
+    return statSync(join(this.directory, key, String(number)), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  }
+
+  forgetArticle(key: string, number: number): void {
+    this.attempt(() => rmSync(join(this.directory, key, String(number)), { force: true }));
   }
 
   forgetAll(): void {

@@ -73,10 +73,11 @@ export class Server {
   }
 
   /** Makes a mail folder, and subscribes to it. */
-  async create(name: string): Promise<Group> {
+  async create(name: string, /** @internal */ isUndoable = true): Promise<Group> {
     await (await this.link.writer("make groups", ({ folders }) => folders)).create(name);
     const group = await this.open(name);
-    group.setLevel(LEVELS.default);
+    if (isUndoable) group.setLevel(LEVELS.default);
+    else this.#context.history.silently(() => group.setLevel(LEVELS.default));
     return group;
   }
 
@@ -233,7 +234,7 @@ export class Server {
 
   async #attempt<T>(work: (backend: Backend) => Promise<T>): Promise<T> {
     try {
-      const result = await work(await this.link.backend());
+      const result = await this.link.reach(async () => work(await this.link.backend()));
       this.error = undefined;
       return result;
     } catch (error) {

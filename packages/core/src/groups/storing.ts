@@ -1,10 +1,8 @@
 import { MARK_KINDS, type MarkKind } from "../marks/marks.ts";
 import { Ranges } from "../marks/ranges.ts";
 import { TopiError } from "../support/errors.ts";
-import { markedExpirableWithin } from "./expiring.ts";
 import type { Group } from "./group.ts";
-
-const DAY_MS = 86_400_000;
+import { headersOf, landedSince, numbersOf } from "./landing.ts";
 
 export async function append(
   group: Group,
@@ -14,9 +12,13 @@ export async function append(
   if (bytes.length === 0) throw new TopiError("usage", "An empty message cannot be stored");
   const number = await (await storageOf(group)).append(group.record.name, bytes, { marks, date });
   await group.check();
-  group.changeMarks({ add: marks, remove: [] }, Ranges.of([number]));
-  await group.settle();
+  await addMarks(group, number, marks);
   return number;
+}
+
+export function addMarks(group: Group, number: number, marks: readonly MarkKind[]): Promise<void> {
+  group.changeMarks({ add: marks, remove: [] }, Ranges.of([number]));
+  return group.settle();
 }
 
 export async function replace(group: Group, number: number, bytes: Uint8Array): Promise<number> {
@@ -25,8 +27,10 @@ export async function replace(group: Group, number: number, bytes: Uint8Array): 
   await group.check();
   if (!group.articles.has(number)) throw new TopiError("not-found", `${group.name} has no article ${number}`);
   if (!storage.replace) {
-    const added = await append(group, bytes, { marks: marksOn(group, number) });
-    await remove(group, Ranges.of([number]));
+    const one = Ranges.of([number]);
+    const date = (await datesOf(group, one)).get(number);
+    const added = await append(group, bytes, { marks: marksOn(group, number), date });
+    await remove(group, one);
     return added;
   }
   await storage.replace(group.record.name, number, bytes);
@@ -35,72 +39,63 @@ export async function replace(group: Group, number: number, bytes: Uint8Array): 
 }
 
 export async function remove(group: Group, articles: Ranges): Promise<void> {
-  await (await storageOf(group)).delete(group.record.name, articles.intersect(group.articles));
+  await (await storageOf(group)).delete(group.record.name, articles.intersect(group.held));
   for (const number of articles.intersect(group.persistent)) group.record.keep(number);
   await group.check();
 }
 
-export async function move(group: Group, wanted: Ranges, target: Group): Promise<void> {
-  const [storage] = await Promise.all([storageOf(group), storageOf(target)]);
-  if (target === group) return;
-  await group.check();
-  const articles = wanted.intersect(group.articles);
-  const kept = (await group.link.backend()).marks?.kinds ?? [];
-  const allMarksGo = MARK_KINDS.every(
-    (kind) => kept.includes(kind) || group.marks[kind].intersect(articles).size === 0,
-  );
-  if (storage.move && target.link === group.link && allMarksGo) {
-    await storage.move(group.record.name, articles, target.record.name);
-    await Promise.all([group.check(), target.check()]);
-    return;
-  }
-  const dates = await datesOf(group, articles);
-  const copied: number[] = [];
-  try {
-    for (const number of articles) {
-      await append(target, (await group.article(number)).bytes, {
-        marks: marksOn(group, number),
-        date: dates.get(number),
-      });
-      copied.push(number);
-    }
-  } finally {
-    if (copied.length) await remove(group, Ranges.of(copied));
-  }
-}
-
-/** An article with no date is never old enough, and one that was marked within `days` is not yet. */
-export async function expire(group: Group, days: number): Promise<Ranges> {
+/** Has the server move articles by itself, if it can and no mark would be lost. Returns their new numbers. */
+export async function moveOnServer(group: Group, articles: Ranges, target: Group): Promise<Ranges | undefined> {
+  if (target.link !== group.link || articles.intersect(group.persistent).size) return undefined;
   const storage = await storageOf(group);
-  await group.check();
-  const { expirable, ticked, dormant } = group.marks;
-  const dates = await datesOf(
-    group,
-    expirable
-      .subtract(ticked)
-      .subtract(dormant)
-      .subtract(markedExpirableWithin(group.record.state, days))
-      .intersect(group.articles),
+  const kept = (await group.link.backend()).marks?.kinds ?? [];
+  const goes = (kind: MarkKind) =>
+    (kept.includes(kind) ? group.marks[kind].subtract(group.record.state.synced[kind]) : group.marks[kind]).intersect(
+      articles,
+    ).size === 0;
+  if (!storage.move || !MARK_KINDS.every(goes)) return undefined;
+  const ids = new Set((await headersOf(group, articles)).map(({ messageId }) => messageId));
+  const before = target.held;
+  await storage.move(group.record.name, articles, target.record.name);
+  await Promise.all([group.check(), target.check()]);
+  // Other mail may have arrived there meanwhile.
+  return numbersOf(
+    (await headersOf(target, target.held.subtract(before))).filter(({ messageId }) => ids.has(messageId)),
   );
-  const old = Ranges.of(
-    [...dates].flatMap(([number, date]) => (Date.now() - date.getTime() > days * DAY_MS ? [number] : [])),
-  );
-  if (old.size) await remove(group, old);
-  await storage.expunge?.(group.record.name);
-  return old;
 }
 
-function storageOf(group: Group) {
+/** Copies with marks and dates, telling `copied` of each. With `before`, it goes on from an interrupted try. */
+export async function copy(
+  group: Group,
+  articles: Ranges,
+  target: Group,
+  before: Ranges | undefined,
+  copied: (number: number, copy: number, messageId?: string) => void,
+): Promise<void> {
+  const landed = before && (await landedSince(target, before));
+  const dates = await datesOf(group, articles);
+  for (const number of articles) {
+    const article = await group.article(number);
+    const marks = marksOn(group, number);
+    const there = landed?.(article.bytes);
+    if (there) await addMarks(target, there, marks);
+    const stored = there ?? (await append(target, article.bytes, { marks, date: dates.get(number) }));
+    copied(number, stored, article.header("message-id"));
+  }
+}
+
+export function storageOf(group: Group) {
   return group.link.writer("store or delete articles", ({ storage }) => storage);
 }
 
-function marksOn(group: Group, number: number): MarkKind[] {
+export function marksOn(group: Group, number: number): MarkKind[] {
   return MARK_KINDS.filter((kind) => group.marks[kind].has(number));
 }
 
-async function datesOf(group: Group, articles: Ranges): Promise<Map<number, Date>> {
-  const headers = group.openHeaders();
-  await headers.load(articles);
-  const rows = Array.from(headers.overview.rows(articles), (row) => headers.overview.header(row));
-  return new Map(rows.flatMap(({ number, date }) => (date ? [[number, date] as const] : [])));
+/** When they arrived, if the backend knows, and else the dates in their heads. */
+export async function datesOf(group: Group, articles: Ranges): Promise<Map<number, Date>> {
+  const headers = await headersOf(group, articles);
+  const backend = group.link.offline ? undefined : await group.link.backend();
+  const arrivals = (await backend?.storage?.dates?.(group.record.name, articles)) ?? [];
+  return new Map([...headers.flatMap(({ number, date }) => (date ? [[number, date] as const] : [])), ...arrivals]);
 }

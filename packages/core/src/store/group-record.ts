@@ -30,6 +30,10 @@ export interface GroupState extends SharedMarks {
   readonly bookmarks: string;
   /** The articles that were marked expirable on each day since 1970, as a JSON object. */
   readonly expiring: string;
+  /** Those whose move or deletion waits for a server. */
+  readonly leaving: Ranges;
+  /** Those with the download mark. */
+  readonly download: Ranges;
 }
 
 const PLAIN = {
@@ -37,13 +41,22 @@ const PLAIN = {
   ...{ parameters: "{}", copies: "[]", bookmarks: "{}", expiring: "{}" },
 };
 const PLAIN_KEYS = Object.keys(PLAIN) as (keyof typeof PLAIN)[];
-const SETS = ["present", "unsent", "kept"] as const;
+const SETS = ["present", "unsent", "kept", "leaving", "download"] as const;
 
 type Row = Pick<GroupState, keyof typeof PLAIN> &
   Record<(typeof SETS)[number], string> & { id: number; epoch: string; revision: number };
 
 const { empty } = Ranges;
-const BLANK: GroupState = { ...PLAIN, present: empty, unsent: empty, kept: empty, marks: NO_MARKS, synced: NO_MARKS };
+const BLANK: GroupState = {
+  ...PLAIN,
+  present: empty,
+  unsent: empty,
+  kept: empty,
+  leaving: empty,
+  download: empty,
+  marks: NO_MARKS,
+  synced: NO_MARKS,
+};
 
 /** One group in the state file. It gets a row only once there is something to keep. */
 export class GroupRecord {
@@ -70,6 +83,10 @@ export class GroupRecord {
   /** Known without reading the rest, which matters when there are thousands of groups. */
   get level(): number | null {
     return this.#state || this.#listedLevel === undefined ? this.state.level : this.#listedLevel;
+  }
+
+  get id(): number {
+    return this.#row?.id ?? this.#lock(({ id }) => id);
   }
 
   /** Names the group's caches, so that they are never paired with another state file's numbers. */
@@ -167,6 +184,8 @@ export class GroupRecord {
     return {
       ...row,
       kept: Ranges.parse(row.kept),
+      leaving: Ranges.parse(row.leaving),
+      download: Ranges.parse(row.download),
       present: Ranges.parse(row.present),
       unsent: Ranges.parse(row.unsent),
       marks: column("articles"),

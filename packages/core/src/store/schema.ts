@@ -39,6 +39,8 @@ export const MIGRATIONS: readonly string[] = [
      kept TEXT NOT NULL DEFAULT '',
      bookmarks TEXT NOT NULL DEFAULT '{}',
      expiring TEXT NOT NULL DEFAULT '{}',
+     leaving TEXT NOT NULL DEFAULT '',
+     download TEXT NOT NULL DEFAULT '',
      UNIQUE (server, name)
    );
    CREATE TABLE marks (
@@ -60,6 +62,23 @@ export const MIGRATIONS: readonly string[] = [
      bytes BLOB NOT NULL,
      PRIMARY KEY (group_id, number)
    );
+   CREATE TABLE errands (
+     id INTEGER PRIMARY KEY AUTOINCREMENT,
+     kind TEXT NOT NULL,
+     source INTEGER NOT NULL REFERENCES groups,
+     articles TEXT NOT NULL,
+     target INTEGER REFERENCES groups,
+     before TEXT,
+     holder TEXT
+   );
+   CREATE TABLE receipts (source TEXT NOT NULL, key TEXT NOT NULL, plan TEXT, PRIMARY KEY (source, key)) WITHOUT ROWID;
+   CREATE TABLE split_log (id INTEGER PRIMARY KEY, message_id TEXT NOT NULL UNIQUE, groups TEXT NOT NULL, trace TEXT NOT NULL);
+   CREATE TABLE crossposts (
+     message_id TEXT NOT NULL,
+     group_id INTEGER NOT NULL REFERENCES groups,
+     number INTEGER NOT NULL,
+     PRIMARY KEY (message_id, group_id)
+   ) WITHOUT ROWID;
    CREATE TABLE read_ids (id INTEGER PRIMARY KEY, message_id TEXT NOT NULL UNIQUE);
    CREATE TABLE records (
      id INTEGER PRIMARY KEY,

@@ -1,8 +1,10 @@
 import { join } from "node:path";
 import type { Records } from "../backend.ts";
 import { Database } from "./database.ts";
+import { ErrandTable } from "./errand-table.ts";
 import { GroupRecord } from "./group-record.ts";
 import { LessonTable } from "./lesson-table.ts";
+import { MailTable } from "./mail-table.ts";
 import { recordsOf } from "./record-table.ts";
 import { ServerTable } from "./server-table.ts";
 import { TopicTable } from "./topic-table.ts";
@@ -15,6 +17,8 @@ export class Store {
   readonly servers: ServerTable;
   readonly topics: TopicTable;
   readonly lessons: LessonTable;
+  readonly errands: ErrandTable;
+  readonly mail: MailTable;
   readonly #database: Database;
   #dataVersion: number;
 
@@ -24,6 +28,8 @@ export class Store {
     this.servers = new ServerTable(this.#database);
     this.topics = new TopicTable(this.#database);
     this.lessons = new LessonTable(this.#database);
+    this.errands = new ErrandTable(this.#database);
+    this.mail = new MailTable(this.#database);
     this.#dataVersion = this.#database.dataVersion;
   }
 
