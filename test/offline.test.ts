@@ -3,6 +3,7 @@ import { describeConnection, validateAgent } from "@topi/core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { openReader } from "../packages/cli/src/config/reader.ts";
 import { compilePredicate } from "../packages/core/src/offline/predicate.ts";
+import { ACCOUNT } from "./servers/common.js";
 import { Dovecot } from "./servers/dovecot.js";
 import { Inn } from "./servers/inn.js";
 import { Relay } from "./servers/relay.js";
@@ -34,7 +35,7 @@ describe.skipIf(!hasDovecot || !hasInn)("real Dovecot and INN", () => {
     [dovecot, inn] = await Promise.all([Dovecot.start(), Inn.start()]);
   });
   afterAll(() => Promise.all([dovecot?.stop(), inn?.stop()]));
-  const news = () => nntp({ host: "localhost", port: inn.port, ca: inn.ca });
+  const news = () => nntp({ host: "localhost", port: inn.port, ca: inn.ca, ...ACCOUNT });
   const long = { body: "line\n".repeat(300) };
 
   test("the Agent downloads what is short or marked or what a category picks, and drops what was read", async () => {
@@ -158,8 +159,9 @@ describe.skipIf(!hasDovecot || !hasInn)("real Dovecot and INN", () => {
     const relay = await Relay.to(dovecot.port);
     onTestFinished(() => relay.stop());
     const reader = readerOf({ servers: { work: imap({ ...account.imap, port: relay.port, timeout: 1.2 }) } });
-    await reader.fetch();
     const inbox = await reader.group("work");
+    await (await reader.agent()).download(inbox);
+    inbox.setLevel(3);
     let connections = 0;
     const swallow = () => relay.freeze(connections++);
     relay.server.on("connection", swallow);

@@ -4,6 +4,7 @@ import { abortable } from "../support/async.ts";
 import { isAbort, isKind, messageOf, TopiError } from "../support/errors.ts";
 import type { Context } from "./context.ts";
 import type { Group } from "./group.ts";
+import { noteLandings } from "./landing.ts";
 import { copy, moveOnServer, remove, storageOf } from "./storing.ts";
 
 /** "queued" is for when a server is out of reach. */
@@ -37,12 +38,18 @@ export class Errands {
     if (readOnly) throw new TopiError("usage", "Cannot store or delete articles with --read-only");
     for (const each of [takesAway(kind) ? group : [], target ?? []].flat()) await demandStorage(each);
     if (target === group && kind !== "copy") return "done";
+    // One that was cut short could no longer find its copies, were they moved on first.
+    if (store.errands.all().some(({ before, isHeld }) => before && !isHeld)) await this.replay();
     if (group.articles.size === 0) await group.checkIfPossible();
     const articles = wanted.intersect(group.articles);
     if (articles.size === 0) return "done";
     const id = store.errands.add(kind, group.record.id, articles, target?.record.id ?? null);
     const isDone = await this.#attempt(id, group, target);
-    if (!isDone && takesAway(kind)) group.setLeaving((leaving) => leaving.union(articles));
+    store.transaction(() => {
+      // Another process may have done it by now.
+      const isWaiting = store.errands.all().some((errand) => errand.id === id);
+      if (isWaiting && takesAway(kind)) group.setLeaving((leaving) => leaving.union(articles));
+    });
     if (isUndoable && (target || !isDone)) {
       const what = target ? `the ${kind} to ${target.name}` : `the deletion in ${group.name}`;
       history.record(what, () => this.#undo({ id, kind, articles }, group, target));
@@ -55,14 +62,16 @@ export class Errands {
   async replay(signal?: AbortSignal): Promise<number> {
     const { store, neighbours, readOnly, warn } = this.#context();
     let done = 0;
-    for (const { id, kind, source, target } of readOnly ? [] : store.errands.all()) {
+    for (const errand of readOnly ? [] : store.errands.all()) {
+      const { id, kind, source, target } = errand;
       signal?.throwIfAborted();
+      // Its server may come back into the config.
+      const group = await neighbours.group(source, signal).catch(() => undefined);
+      if (!group) continue;
       try {
-        const groups = [
-          await neighbours.group(source, signal),
-          target ? await neighbours.group(target, signal) : undefined,
-        ] as const;
-        if (await this.#attempt(id, ...groups)) done++;
+        const to = target ? neighbours.group(target, signal) : undefined;
+        await to?.catch((error) => isPassing(error) || this.#finish(errand, group));
+        if (await this.#attempt(id, group, await to)) done++;
       } catch (cause) {
         if (isAbort(cause)) throw cause;
         const message = `Cannot ${kind} articles of ${source}: ${messageOf(cause)}`;
@@ -111,6 +120,7 @@ export class Errands {
     // This merges the marks with other clients', and shows what they have removed.
     await Promise.all([group.check(), target?.check()]);
     const articles = errand.articles.intersect(group.held);
+    if (takesAway(kind)) await noteLandings(store.mail, group);
     if (!target) return remove(group, articles);
     if (!before) store.errands.begin(id, target.held);
     const moved = kind === "move" && !before && articles.size ? await moveOnServer(group, articles, target) : undefined;

@@ -2,7 +2,7 @@ import { MARK_KINDS, type MarkKind } from "../marks/marks.ts";
 import { Ranges } from "../marks/ranges.ts";
 import { TopiError } from "../support/errors.ts";
 import type { Group } from "./group.ts";
-import { headersOf, landedSince, numbersOf } from "./landing.ts";
+import { fingerprint, headersOf, landedSince, numbersOf } from "./landing.ts";
 
 export async function append(
   group: Group,
@@ -77,7 +77,7 @@ export async function copy(
   for (const number of articles) {
     const article = await group.article(number);
     const marks = marksOn(group, number);
-    const there = landed?.(article.bytes);
+    const there = landed?.(fingerprint(article.bytes));
     if (there) await addMarks(target, there, marks);
     const stored = there ?? (await append(target, article.bytes, { marks, date: dates.get(number) }));
     copied(number, stored, article.header("message-id"));

@@ -2,9 +2,10 @@ import { Article } from "../article/article.ts";
 import type { Context } from "../groups/context.ts";
 import { folderNamed } from "../groups/filing.ts";
 import type { Group } from "../groups/group.ts";
-import { landedSince } from "../groups/landing.ts";
+import { fingerprint, landedSince } from "../groups/landing.ts";
 import { addMarks, datesOf, marksOn, moveOnServer, remove, storageOf } from "../groups/storing.ts";
 import { Ranges } from "../marks/ranges.ts";
+import type { Plan, Receipt } from "../store/mail-table.ts";
 import { isKind, messageOf } from "../support/errors.ts";
 import type { MailSource, OpenMaildrop } from "./rules.ts";
 import type { Routing, Splitter } from "./splitter.ts";
@@ -16,17 +17,6 @@ export interface Inlet extends OpenMaildrop {
   /** The group that it is, if it is one. The keys are then article numbers. */
   readonly group?: Group;
 }
-
-/** Written down before a delivery, so that an interrupted one is finished the same way. */
-interface Plan {
-  /** What each target held before. */
-  readonly targets: Readonly<Record<string, string>>;
-  readonly trace: readonly string[];
-  readonly isFlagged: boolean;
-}
-
-/** A receipt for a message that the split leaves in its source. */
-export const STAYS = "stays";
 
 export function inletOf(group: Group, articles = group.articles): Inlet {
   return {
@@ -45,6 +35,7 @@ export class Intake {
   readonly #splitter: Splitter;
   readonly #options: Pick<MailSource, "leave" | "duplicates">;
   readonly #folders = new Map<string, Group>();
+  #dates: Map<number, Date> | undefined;
 
   constructor(context: Context, inlet: Inlet, splitter: Splitter, options: Pick<MailSource, "leave" | "duplicates">) {
     this.#context = context;
@@ -68,10 +59,9 @@ export class Intake {
     for (const key of keys) {
       try {
         signal.throwIfAborted();
-        let receipt = receipts.get(key);
-        if (receipt !== null && receipt !== STAYS)
-          receipt = await this.#deliver(key, receipt && JSON.parse(receipt), delivered);
-        if (receipt === null && !this.#options.leave) taken.push(key);
+        const known = receipts.get(key);
+        const receipt = typeof known === "string" ? known : await this.#deliver(key, known, delivered);
+        if (receipt === "delivered" && !this.#options.leave) taken.push(key);
       } catch (error) {
         fault ??= error;
         if (!isKind(error, "protocol", "usage", "format", "not-found")) break;
@@ -82,38 +72,44 @@ export class Intake {
     if (fault) throw fault;
   }
 
-  async #deliver(key: string, begun: Plan | undefined, delivered: (groups: string[]) => void): Promise<string | null> {
+  async #deliver(key: string, begun: Plan | undefined, delivered: (groups: string[]) => void): Promise<Receipt> {
     const { store } = this.#context;
     const { id, group: origin } = this.#inlet;
     const article = await Article.parse(await this.#inlet.read(key));
     const messageId = article.header("message-id");
     const plan = begun ?? (await this.#plan(article, key));
-    store.mail.setReceipt(id, key, JSON.stringify(plan));
+    store.mail.setReceipt(id, key, plan);
 
     const bytes = plan.isFlagged ? flagged(article.bytes) : article.bytes;
-    const one = origin && Ranges.of([Number(key)]);
     const names = Object.keys(plan.targets);
-    const stays = origin !== undefined && names.includes(origin.name);
-    for (const name of names) {
+    const mayMove = names.length === 1 && !plan.isFlagged && !this.#options.leave;
+    for (const [name, before] of Object.entries(plan.targets)) {
+      if (before === null) continue;
       const target = await this.#folder(name);
       let number = target === origin ? Number(key) : undefined;
-      if (begun) number ??= (await landedSince(target, Ranges.parse(plan.targets[name])))(bytes);
-      const mayMove = !number && origin && one && names.length === 1 && !plan.isFlagged && !this.#options.leave;
-      if (mayMove && (await moveOnServer(origin, one, target))) break;
-      const marks = origin ? marksOn(origin, Number(key)) : [];
-      if (number) await addMarks(target, number, marks);
-      number ??= await target.append(bytes, {
-        marks,
-        date: origin && one && (await datesOf(origin, one)).get(Number(key)),
-      });
-      if (names.length > 1 && messageId) store.mail.addCrosspost(messageId, target.record.id, number);
+      if (begun) number ??= (await landedSince(target, Ranges.parse(before)))(plan.fingerprint);
+      if (number) await addMarks(target, number, origin ? marksOn(origin, Number(key)) : []);
+      else number = await this.#store(key, bytes, target, mayMove);
+      if (number && names.length > 1 && messageId) store.mail.addCrosspost(messageId, target.record.id, number);
     }
+    const receipt = origin && names.includes(origin.name) ? "stays" : "delivered";
     store.transaction(() => {
-      store.mail.setReceipt(id, key, stays ? STAYS : null);
+      store.mail.setReceipt(id, key, receipt);
       if (messageId) store.mail.log(messageId, names, plan.trace);
     });
     delivered(names);
-    return stays ? STAYS : null;
+    return receipt;
+  }
+
+  /** Returns the number of the copy. */
+  async #store(key: string, bytes: Uint8Array, target: Group, mayMove: boolean): Promise<number | undefined> {
+    const { group } = this.#inlet;
+    if (!group) return target.append(bytes);
+    const number = Number(key);
+    const moved = mayMove && (await moveOnServer(group, Ranges.of([number]), target));
+    if (moved) return moved.min;
+    this.#dates ??= await datesOf(group, Ranges.of(this.#inlet.keys.map(Number)));
+    return target.append(bytes, { marks: marksOn(group, number), date: this.#dates.get(number) });
   }
 
   async #plan(article: Article, key: string): Promise<Plan> {
@@ -134,7 +130,7 @@ export class Intake {
       });
       targets[target.name] = String(target.held);
     }
-    return { targets, trace, isFlagged: isDuplicate && duplicates === "warn" };
+    return { targets, fingerprint: fingerprint(article.bytes), trace, isFlagged: isDuplicate && duplicates === "warn" };
   }
 
   /** Only while the first copy is still there: this one may be the same message, moved back. */

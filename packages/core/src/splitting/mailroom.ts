@@ -10,7 +10,7 @@ import { Ranges } from "../marks/ranges.ts";
 import { isHeld, newHolder } from "../store/holder.ts";
 import { isAbort, isKind, messageOf, TopiError } from "../support/errors.ts";
 import { expandPath } from "../support/files.ts";
-import { type Inlet, Intake, inletOf, STAYS } from "./intake.ts";
+import { type Inlet, Intake, inletOf } from "./intake.ts";
 import type { MailConfig, MailSource } from "./rules.ts";
 import { mergeScript, sieveRules } from "./sieve.ts";
 import { type Routing, Splitter } from "./splitter.ts";
@@ -74,7 +74,9 @@ export class Mailroom {
       const leave = !(await group.link.backend()).storage;
       const inlet = inletOf(group, Ranges.of(articles).intersect(group.articles));
       const { mail } = this.#context.store;
-      const finished = [...mail.receipts(inlet.id)].filter(([, plan]) => (plan === null ? leave : plan === STAYS));
+      const finished = [...mail.receipts(inlet.id)].filter(
+        ([, receipt]) => receipt === (leave ? "delivered" : "stays"),
+      );
       mail.dropReceipts(
         inlet.id,
         finished.map(([key]) => key).filter((key) => inlet.keys.includes(key)),

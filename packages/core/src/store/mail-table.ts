@@ -1,5 +1,19 @@
 import type { Database } from "./database.ts";
 
+/** Written down before a delivery, so that an interrupted one is finished the same way. */
+export interface Plan {
+  /** What each target held before, or null for one that is known to have got its copy. */
+  readonly targets: Readonly<Record<string, string | null>>;
+  readonly fingerprint: string;
+  readonly trace: readonly string[];
+  readonly isFlagged: boolean;
+}
+
+/** How far a message has come. One that "stays" was split to its own source. */
+export type Receipt = Plan | "delivered" | "stays";
+
+type Row = Record<"source" | "key" | "receipt", string>;
+
 const MAX_LOGGED = 20_000;
 
 /** What is known of incoming mail: how far each message has come, where it went and why. */
@@ -10,15 +24,26 @@ export class MailTable {
     this.#database = database;
   }
 
-  /** By a source's own keys: the plan of a delivery that was begun, or null once it is done. */
-  receipts(source: string): Map<string, string | null> {
-    const sql = "SELECT key, plan FROM receipts WHERE source = ?";
-    const rows = this.#database.all<{ key: string; plan: string | null }>(sql, source);
-    return new Map(rows.map(({ key, plan }) => [key, plan]));
+  /** By the source's own keys. */
+  receipts(source: string): Map<string, Receipt> {
+    const sql = "SELECT key, receipt FROM receipts WHERE source = ?";
+    return new Map(this.#database.all<Row>(sql, source).map(({ key, receipt }) => [key, JSON.parse(receipt)]));
   }
 
-  setReceipt(source: string, key: string, plan: string | null): void {
-    this.#database.run("REPLACE INTO receipts (source, key, plan) VALUES (?, ?, ?)", source, key, plan);
+  setReceipt(source: string, key: string, receipt: Receipt): void {
+    this.#database.run("REPLACE INTO receipts VALUES (?, ?, ?)", source, key, JSON.stringify(receipt));
+  }
+
+  /** The deliveries that were begun and not finished. */
+  plans(): { source: string; key: string; plan: Plan }[] {
+    const rows = this.#database.all<Row>("SELECT * FROM receipts WHERE receipt LIKE '{%'");
+    return rows.map(({ source, key, receipt }) => ({ source, key, plan: JSON.parse(receipt) }));
+  }
+
+  /** Unless another process has gone on with it. */
+  replacePlan(source: string, key: string, old: Plan, plan: Plan): void {
+    const sql = "UPDATE receipts SET receipt = ? WHERE source = ? AND key = ? AND receipt = ?";
+    this.#database.run(sql, JSON.stringify(plan), source, key, JSON.stringify(old));
   }
 
   dropReceipts(source: string, keys: readonly string[]): void {

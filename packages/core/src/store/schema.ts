@@ -71,7 +71,7 @@ export const MIGRATIONS: readonly string[] = [
      before TEXT,
      holder TEXT
    );
-   CREATE TABLE receipts (source TEXT NOT NULL, key TEXT NOT NULL, plan TEXT, PRIMARY KEY (source, key)) WITHOUT ROWID;
+   CREATE TABLE receipts (source TEXT NOT NULL, key TEXT NOT NULL, receipt TEXT NOT NULL, PRIMARY KEY (source, key)) WITHOUT ROWID;
    CREATE TABLE split_log (id INTEGER PRIMARY KEY, message_id TEXT NOT NULL UNIQUE, groups TEXT NOT NULL, trace TEXT NOT NULL);
    CREATE TABLE crossposts (
      message_id TEXT NOT NULL,
