@@ -1,9 +1,10 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
+import { appendFileSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { imap, maildir, mbox, nntp } from "@topi/backends";
+import { build } from "esbuild";
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { openReader } from "../packages/cli/src/config/reader.ts";
@@ -21,6 +22,25 @@ const ROUND = fc.record({
   delay: fc.noBias(fc.integer({ min: 20, max: 330 })),
 });
 
+/** As one file it starts in half the time. */
+async function bundled(path) {
+  const outfile = home("busy-reader.mjs");
+  symlinkSync(join(ROOT, "node_modules"), home("node_modules"));
+  const banner = { js: 'import { createRequire as r$ } from "node:module"; const require = r$(import.meta.url);' };
+  const external = ["@photostructure/sqlite", "esbuild", "undici"];
+  await build({
+    entryPoints: [path],
+    outfile,
+    bundle: true,
+    minifyWhitespace: true,
+    format: "esm",
+    platform: "node",
+    banner,
+    external,
+  });
+  return outfile;
+}
+
 test.skipIf(!hasDovecot || !hasInn)(
   `${KILLS} kills during fetch, split, move and replay lose no message, and double none`,
   async () => {
@@ -36,9 +56,10 @@ test.skipIf(!hasDovecot || !hasInn)(
     mkdirSync(home("old"));
     write("spool", "");
 
+    const program = await bundled(join(ROOT, "test/support/busy-reader.js"));
     const problems = [];
     const warm = async () => {
-      const child = fork(join(ROOT, "test/support/busy-reader.js"), { execArgv: [] });
+      const child = fork(program, { execArgv: [] });
       onTestFinished(() => void child.kill("SIGKILL"));
       child.on("message", ({ problem }) => problem && problems.push(problem));
       await once(child, "message");

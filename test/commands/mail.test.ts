@@ -36,7 +36,7 @@ describe("handling articles", () =>
     ["SPC <delete>", ">b cO", holds({ INBOX: "Oc b", Trash: "Oa" }), then("C-_"), holds({ INBOX: "Oa Oc b" })],
     ["y y", ">cO", holds({ INBOX: "Oc", Archive: "a b" })],
     ["B DEL n", ">a b cO", then("B DEL y"), holds({ INBOX: "Oc b" })],
-    ["e C-n C-e 'x' C-c C-c", holds({ INBOX: "Oc ax b" })],
+    ["e M-< C-n C-e 'x' C-c C-c", holds({ INBOX: "Oc ax b" })],
     ["B i '~/note' RET", "a b cO >d"],
     ["3 B r", /Respooled 2 to mail:INBOX, 1 to mail:bees/, holds({ INBOX: "Oc a", bees: "b" })],
     ["C-n B q", /It would go to mail:bees/],

@@ -1,8 +1,9 @@
 // A reader that works until it is killed. It loads, says so, and begins when it is told what to do.
 import { once } from "node:events";
-import "imapflow";
 import { imap, maildir, mbox, nntp, openReader, pop3 } from "topi";
 
+// So that a kill finds it at work, and not loading.
+await import("imapflow");
 process.send("ready");
 const [{ task, places }] = await once(process, "message");
 const byList = { headers: { "List-Id": /<(\w+)>/ }, into: "$1" };

@@ -38,7 +38,7 @@ export class Errands {
     if (readOnly) throw new TopiError("usage", "Cannot store or delete articles with --read-only");
     for (const each of [takesAway(kind) ? group : [], target ?? []].flat()) await demandStorage(each);
     if (target === group && kind !== "copy") return "done";
-    // One that was cut short could no longer find its copies, were they moved on first.
+    // This one may have to wait for one that was cut short.
     if (store.errands.all().some(({ before, isHeld }) => before && !isHeld)) await this.replay();
     if (group.articles.size === 0) await group.checkIfPossible();
     const articles = wanted.intersect(group.articles);
@@ -118,7 +118,9 @@ export class Errands {
   async #carryOut({ id, kind, before, ...errand }: Errand, group: Group, target?: Group): Promise<void> {
     const { store } = this.#context();
     // This merges the marks with other clients', and shows what they have removed.
-    await Promise.all([group.check(), target?.check()]);
+    await group.check();
+    // Storing in a group that is gone says more than checking it.
+    await target?.check().catch((error) => isKind(error, "not-found") || Promise.reject(error));
     const articles = errand.articles.intersect(group.held);
     if (takesAway(kind)) await noteLandings(store.mail, group);
     if (!target) return remove(group, articles);

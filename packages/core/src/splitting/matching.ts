@@ -36,7 +36,7 @@ export class Candidate {
       ...this.#circumstances,
       fetch: async () => this.article,
       warn(problem) {
-        fault ??= problem.cause instanceof Error ? problem.cause : problem;
+        fault ??= new Error(problem.message.replace(/^.*? is switched off: /, ""), { cause: problem });
       },
     });
     const scores = new Float64Array(1);

@@ -47,15 +47,13 @@ export class ErrandTable {
     return this.#database.all<{ id: number }>(sql, kind, source, String(articles), target)[0].id;
   }
 
-  /** Takes an errand on, unless it is done, is being done, or must wait for an earlier one on the same articles. */
+  /** Takes an errand on, unless it is done, is being done, or must wait for an earlier one. */
   claim(id: number): Errand | undefined {
     return this.#database.transaction(() => {
       const all = this.all();
       const errand = all.find((each) => each.id === id);
       if (!errand || errand.isHeld) return undefined;
-      const isAhead = (other: Errand) =>
-        other.id < id && other.source === errand.source && other.articles.intersect(errand.articles).size > 0;
-      if (all.some(isAhead)) return undefined;
+      if (all.some((other) => other.id < id && mustFollow(errand, other))) return undefined;
       this.#database.run("UPDATE errands SET holder = ? WHERE id = ?", newHolder(), id);
       return errand;
     });
@@ -72,4 +70,11 @@ export class ErrandTable {
   remove(id: number): void {
     this.#database.run("DELETE FROM errands WHERE id = ?", id);
   }
+}
+
+/** It is about the same articles, or about what may be the copies that an interrupted one will look for. */
+function mustFollow({ source, articles }: Errand, earlier: Errand): boolean {
+  if (earlier.source === source) return earlier.articles.intersect(articles).size > 0;
+  const { target, before, isHeld } = earlier;
+  return target === source && before !== undefined && !isHeld && articles.subtract(before).size > 0;
 }
