@@ -1,8 +1,11 @@
+import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { join } from "node:path";
+import { createInterface } from "node:readline";
 import { imap, maildir, mbox, mh, nnml, pop3 } from "@topi/backends";
 import { importFile, textForEditing, validateMail } from "@topi/core";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { Dovecot } from "./servers/dovecot.js";
 import { hasDovecot } from "./support/available.js";
 import { home, mboxOf, message, reply, write, writeMaildir } from "./support/mail.js";
@@ -269,6 +272,43 @@ describe("expiry", () => {
       { group: "mail:INBOX", articles: "1", target: "delete", dryRun: false },
     ]);
     expect(readdirSync(home("Maildir/cur"))).toEqual([]);
+  });
+});
+
+describe("a scripted POP3 server with neither UIDL nor TLS", () => {
+  async function dropOf(ids, tls = "none") {
+    const drop = { ids, heard: [], cutAt: undefined };
+    const server = createServer(async (socket) => {
+      const deleted = [];
+      socket.on("error", () => {}).write("+OK\r\n");
+      for await (const line of createInterface(socket)) {
+        drop.heard.push(line);
+        const [verb, number] = line.split(" ");
+        if (drop.heard.length === drop.cutAt) return socket.end("+OK\r\nSubject: half");
+        if (verb === "DELE") deleted.push(number - 1);
+        if (verb === "QUIT") drop.ids = drop.ids.filter((_, i) => !deleted.includes(i));
+        const block = { LIST: drop.ids.map((_, i) => `${i + 1} 9\n`).join(""), RETR: message(drop.ids[number - 1]) }[
+          verb
+        ];
+        socket.write(/UIDL|STLS/.test(verb) ? "-ERR\r\n" : `+OK\r\n${block === undefined ? "" : `${block}.\r\n`}`);
+      }
+    });
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => void server.close());
+    const from = pop3({ host: "127.0.0.1", port: server.address().port, user: "ada", password: "hush", tls });
+    return Object.assign(drop, { reader: local({ mail: { to: "mail", sources: [{ from }] } }) });
+  }
+
+  test("a connection that is cut in a message stores no half, and the next fetch goes on", async () => {
+    const drop = Object.assign(await dropOf(["a", "b"]), { cutAt: 8 });
+    expect(await collect(drop.reader)).toMatchObject({ groups: { "mail:INBOX": 1 }, errors: [{ kind: "network" }] });
+    expect((await collect(drop.reader)).errors).toEqual([]);
+    expect([await contentsOf(drop.reader), drop.ids]).toEqual([{ INBOX: "a b" }, []]);
+  });
+
+  test("the password does not go in the clear unasked", async () => {
+    const drop = await dropOf(["a"], "starttls");
+    expect([(await collect(drop.reader)).errors, drop.heard]).toMatchObject([[{ kind: "tls" }], ["STLS"]]);
   });
 });
 
