@@ -259,7 +259,7 @@ describe.skipIf(!hasDovecot)("real Dovecot", () => {
     const reader = open();
     const group = await reader.group("work:INBOX");
     await group.checkIfPossible();
-    await expect(group.mark("read", [1])).rejects.toThrow("connection refused");
+    await group.mark("read", [1]);
     reader.watch();
     await deliver("b");
     relay.server.listen(relay.port, "127.0.0.1");

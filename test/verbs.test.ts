@@ -258,7 +258,7 @@ describe("completions and the manual page", () => {
   });
 
   test.skipIf(!existsSync("/bin/zsh"))("zsh is offered the verb's flags", async () => {
-    const script = `compdef() { : }; _describe() { print -l \${(P)2} }; source <(topi completions zsh); words=(topi show); PREFIX=-; _topi`;
+    const script = `compdef() { : }; _describe() { print -l -- \${(P)2} }; source <(topi completions zsh); words=(topi show); PREFIX=-; _topi`;
     expect(await inShell("zsh", script)).toMatch(/^--config:Use this.*\n--raw:/s);
   });
 

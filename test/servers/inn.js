@@ -66,8 +66,9 @@ export class Inn {
   }
 
   /** Drops every connection. Ports and articles stay. */
-  async restart() {
+  async restart(meanwhile) {
     await this.#halt();
+    await meanwhile?.();
     await this.#launch();
   }
 

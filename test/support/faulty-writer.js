@@ -41,7 +41,11 @@ syncBuiltinESMExports();
 
 const { Reader } = await import("@topi/core");
 const { resolveSource } = await import("@topi/backends");
-const reader = new Reader({}, { dataDirectory: `${HOME}/data`, cacheDirectory: `${HOME}/cache` }, resolveSource);
+const reader = new Reader(
+  {},
+  { dataDirectory: `${HOME}/data`, cacheDirectory: `${HOME}/cache`, scoreDirectory: `${HOME}/scores` },
+  { resolve: resolveSource },
+);
 try {
   const group = await reader.group(source);
   await group.check();

@@ -34,6 +34,7 @@ export type {
   SelectMethod,
   Sent,
   Server,
+  Split,
   Start,
   Summary,
   SummaryLine,

@@ -9,7 +9,9 @@ import { parseArguments } from "./verbs/arguments.ts";
 import { browse } from "./verbs/browse.ts";
 import { completions } from "./verbs/completions.ts";
 import { doctor } from "./verbs/doctor.ts";
+import { expire } from "./verbs/expire.ts";
 import { explain } from "./verbs/explain.ts";
+import { fetchVerb } from "./verbs/fetch.ts";
 import { groups } from "./verbs/groups.ts";
 import { exportVerb, importVerb } from "./verbs/import.ts";
 import { init } from "./verbs/init.ts";
@@ -19,6 +21,7 @@ import { mark } from "./verbs/mark.ts";
 import { complain, Output } from "./verbs/output.ts";
 import { send } from "./verbs/send.ts";
 import { show } from "./verbs/show.ts";
+import { soup } from "./verbs/soup.ts";
 import { summary } from "./verbs/summary.ts";
 import { usage } from "./verbs/usage.ts";
 
@@ -28,7 +31,10 @@ const VERBS = {
   show,
   mark,
   explain,
+  fetch: fetchVerb,
+  expire,
   send,
+  soup,
   add,
   browse,
   import: importVerb,

@@ -51,6 +51,7 @@ export type { Mark, MarkKind, Marks } from "./marks/marks.ts";
 export { MARK_KINDS } from "./marks/marks.ts";
 export type { MarkUpdate } from "./marks/merge.ts";
 export { Ranges } from "./marks/ranges.ts";
+export * from "./offline/index.ts";
 export { Column } from "./overview/column.ts";
 export { ColumnFile } from "./overview/column-file.ts";
 export { NovWriter, OVERVIEW_FIELDS } from "./overview/nov.ts";

@@ -17,9 +17,11 @@ export {
   nntp,
   phlog,
   pipermail,
+  pop3,
   publicInbox,
   rss,
   shimbun,
+  soup,
   spool,
   virtual,
 } from "@topi/backends";

@@ -11,10 +11,11 @@ import {
 } from "@topi/core";
 import * as v from "valibot";
 import type { Additions, Extension } from "./extension.ts";
+import { MAIL_ENTRIES, type MailOptions, validateMailOptions } from "./mail.ts";
 import { SETTINGS, type Settings } from "./settings.ts";
 import { WRITING_ENTRIES, type WritingOptions } from "./writing.ts";
 
-export interface Config extends Additions, WritingOptions {
+export interface Config extends Additions, MailOptions, WritingOptions {
   /** By the names that prefix their groups. Without this, Topi looks in the usual places. */
   readonly servers?: Readonly<Record<string, SelectMethod>>;
   readonly browser?: BrowserOptions;
@@ -89,6 +90,7 @@ const ADDITIONS = {
 
 const SCHEMA = options({
   ...WRITING_ENTRIES,
+  ...MAIL_ENTRIES,
   servers: v.optional(
     v.record(
       v.pipe(v.string(), v.regex(/^[^:/]+$/, 'cannot be a server\'s name: it has a ":" or a "/"')),
@@ -108,6 +110,7 @@ export function validateConfig(value: unknown): asserts value is Config {
   validate(SCHEMA, value);
   const { scoring = [], settings, parameters = [] } = value as Config;
   validateScoring(scoring);
+  validateMailOptions(value as Config);
   resolveSettings(SETTINGS, settings);
   for (const [i, given] of parameters.entries()) resolveSettings(SETTINGS, given, ["parameters", i]);
 }

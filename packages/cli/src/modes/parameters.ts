@@ -1,4 +1,5 @@
 import { type Group, type Reader, resolveSettings, TopiError } from "@topi/core";
+import { MAIL_PARAMETERS } from "../config/mail.ts";
 import { SETTINGS } from "../config/settings.ts";
 import type { Editor } from "../editor/editor.ts";
 import { editText } from "./edit-text.ts";
@@ -7,6 +8,7 @@ import type { Session } from "./session.ts";
 
 /** Beside these, every setting is a parameter. */
 export const PARAMETERS: Readonly<Record<string, string>> = {
+  ...MAIL_PARAMETERS,
   visible: "true lists the group even when nothing in it is unread.",
   display: '"all" enters it with read articles too, and a number with that many of the newest.',
   comment: "Shown in place of its description.",

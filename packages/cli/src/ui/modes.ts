@@ -7,12 +7,14 @@ import { helpMode } from "../editor/help.ts";
 import { Keymaps } from "../editor/keymaps.ts";
 import { minibufferMode } from "../editor/minibuffer.ts";
 import type { Call, Mode } from "../editor/mode.ts";
+import { AGENT_MODES } from "../modes/agent/modes.ts";
 import { articleMode } from "../modes/article/mode.ts";
 import { browseMode } from "../modes/browse/mode.ts";
 import { formMode } from "../modes/edit-text.ts";
 import { FORMATTERS } from "../modes/formats.ts";
 import { groupMode } from "../modes/group/mode.ts";
 import { topicMode } from "../modes/group/topics.ts";
+import { MAIL_MODES } from "../modes/mail/modes.ts";
 import { WRITING_MODES } from "../modes/message/modes.ts";
 import { serverMode } from "../modes/server/mode.ts";
 import type { Session } from "../modes/session.ts";
@@ -37,6 +39,8 @@ const MODES: Mode[] = [
   minibufferMode,
   globalMode,
   ...WRITING_MODES,
+  ...MAIL_MODES,
+  ...AGENT_MODES,
   ...WEB_MODES,
 ];
 

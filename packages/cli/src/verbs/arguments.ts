@@ -46,7 +46,8 @@ export function parseArguments(args: string[], verbs: Readonly<Record<string, Ve
   }
   const missing = wanted.slice(operands.length).filter((operand) => !operand.startsWith("["));
   if (missing.length && !values.help && !values.version) throw refuse(`${name} needs ${missing.join(" ")}`);
-  if (operands.length > wanted.length) throw refuse(`${name} does not expect "${operands[wanted.length]}"`);
+  if (operands.length > wanted.length && !wanted.at(-1)?.endsWith("...]"))
+    throw refuse(`${name} does not expect "${operands[wanted.length]}"`);
   return { name, operands, flags: values as Invocation["flags"] };
 }
 

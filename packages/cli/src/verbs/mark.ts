@@ -1,4 +1,4 @@
-import { isKind, type Mark, Ranges, TopiError } from "@topi/core";
+import { type Mark, Ranges, TopiError } from "@topi/core";
 import { complain } from "./output.ts";
 import type { Verb } from "./verb.ts";
 
@@ -17,9 +17,7 @@ export const mark: Verb = {
     await group.checkIfPossible();
     if (wanted.intersect(group.articles).size === 0)
       throw new TopiError("not-found", `${group.name} has no article ${wanted}`);
-    if (!group.error) return group.mark(kind, wanted);
-    complain(group.error, group.name);
-    // The mark is stored by then, and goes to the server at the next check.
-    await group.mark(kind, wanted).catch((error) => isKind(error, "network") || Promise.reject(error));
+    if (group.error) complain(group.error, group.name);
+    await group.mark(kind, wanted);
   },
 };

@@ -60,6 +60,8 @@ export class Group implements SummarySource {
   /** How often its cache has been dropped under an open summary. */
   #restarts = 0;
   #isChecked = false;
+  /** The last check found no such group. */
+  #isGone = false;
   #joined: Record<"listed" | "kept" | "all", Ranges> | undefined;
   #counted: { articles: Ranges; marks: Marks; unread: Ranges } | undefined;
 
@@ -141,7 +143,7 @@ export class Group implements SummarySource {
   /** With those whose move or deletion is queued. @internal */
   get held(): Ranges {
     const { present, kept } = this.record.state;
-    if (this.error && isKind(this.error, "not-found")) return kept;
+    if (this.#isGone) return kept;
     const listed = present.size ? present : (this.listed?.articles ?? present);
     if (kept.size === 0) return listed;
     if (this.#joined?.listed !== listed || this.#joined.kept !== kept)
@@ -222,6 +224,7 @@ export class Group implements SummarySource {
         this.link.reach(() => backend.check(this.record.name, { thorough, signal, headers })),
       );
       await followRenumbering(this.#context, this, status, thorough, signal);
+      this.#isGone = false;
       this.listed &&= { ...this.listed, articles: undefined };
       const { present } = this.record.state;
       this.#update((state) => this.#absorb(state, status));
@@ -234,6 +237,7 @@ export class Group implements SummarySource {
     try {
       this.#setError((await abortable(work, signal)).error);
     } catch (error) {
+      this.#isGone ||= isKind(error, "not-found");
       if (!isAbort(error)) this.#setError(asError(error));
       throw error;
     }

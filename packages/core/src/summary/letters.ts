@@ -24,6 +24,7 @@ export const LETTERS = {
 /** Those of the second column. The first that applies is shown. */
 export const SECOND_LETTERS = {
   process: "#",
+  download: "%",
   persistent: "*",
   replied: "A",
   forwarded: "F",

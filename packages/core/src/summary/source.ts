@@ -19,6 +19,7 @@ export interface SummarySource {
   readonly unread: Ranges;
   readonly marks: Marks;
   readonly persistent: Ranges;
+  readonly downloadMarks: Ranges;
   article(which: number | string, options?: { signal?: AbortSignal }): Promise<Article>;
   /** @internal */
   readonly showsRead: boolean;

@@ -50,8 +50,8 @@ export class Visit {
 
   secondLetter(number: number): string {
     const { marks, persistent } = this.#group;
-    const sets = { ...marks, process: this.process, persistent };
-    const kind = (["process", "persistent", "replied", "forwarded", "saved"] as const).find((each) =>
+    const sets = { ...marks, process: this.process, persistent, download: this.#group.downloadMarks };
+    const kind = (["process", "download", "persistent", "replied", "forwarded", "saved"] as const).find((each) =>
       sets[each].has(number),
     );
     return kind ? SECOND_LETTERS[kind] : this.seen > 0 && number > this.seen ? SECOND_LETTERS.unseen : " ";

@@ -2,6 +2,7 @@ import {
   byHierarchy,
   count,
   type Direction,
+  describeConnection,
   fit,
   type Group,
   LEVELS,
@@ -165,6 +166,7 @@ export class GroupBuffer extends Buffer implements Origin {
     const notes = [
       `${count(this.listed.size, "group")}, ${unread} unread`,
       this.#listingName,
+      describeConnection(this.session.reader),
       busy.length > 0 && `checking ${busy.join(", ")}…`,
     ];
     return [{ text: "Topi", face: "mode-line-name" }, { text: `  ${notes.filter(Boolean).join("  ")}` }];

@@ -4,6 +4,7 @@ import {
   type Choice,
   count,
   type Direction,
+  describeConnection,
   type Group,
   isDraftsGroup,
   isKind,
@@ -176,6 +177,7 @@ export class SummaryBuffer extends Buffer {
       `${unreadCount} unread`,
       hidden.size && `${hidden.size} hidden`,
       visit.process.size && `${visit.process.size} marked`,
+      describeConnection(this.session.reader),
       limits.length && "limited",
       selection.leftOut && `${selection.leftOut} more with / o`,
     ];
