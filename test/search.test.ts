@@ -278,6 +278,7 @@ describe("keys", () => {
       ["G G '(fox' RET", /The query has a "\(" that is not closed/],
       ["j 'old:sent' RET C-u G G 'fox' RET", sorted("answer")],
       ["j 'old:sent' RET G G 'indeed' RET ! q j 'old:sent' RET RET", ">answer!"],
+      ["G G 'indeed' RET R", /To: Ada/],
       ["G g 'fox' RET 'foxes' RET", /foxes/],
       ["G g 'fox' RET 'foxes' RET RET", sorted("answer attached plain")],
       ["j 'old:sent' RET RET A G", "plainO >.answer ..thanks"],

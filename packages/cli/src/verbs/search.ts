@@ -19,6 +19,7 @@ export const search: Verb = {
     await showProgress(reader);
     const { group, notes, origins } = await reader.search(query, { groups: await groupsOf(reader, sources) });
     for (const note of notes) complain(new Error(note));
+    if (group.error && notes.length === 0) complain(group.error);
     const summary = await (await reader.searching()).summaryOf(group);
     const labelOf = (origin?: { group: Group; number: number }) => `${origin?.group.name} ${origin?.number}`;
     const width = [...origins.values()].reduce((most, origin) => Math.max(most, widthOf(labelOf(origin))), 0);

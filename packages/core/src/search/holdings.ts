@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Head } from "../backend.ts";
@@ -24,7 +23,7 @@ export class Holdings implements Shelf {
     this.#directory = directoryOf(group);
     const path = join(this.#directory, "indexed");
     const old = readChecked(path)?.toString();
-    this.stamp = old ?? randomUUID();
+    this.stamp = old ?? `${Date.now()} ${Math.random()}`;
     if (!old) cache.attempt(() => writeChecked(path, Buffer.from(this.stamp)));
   }
 

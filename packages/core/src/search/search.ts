@@ -32,6 +32,8 @@ const WORTH_WARMING = 5000;
 export class Search implements Searcher {
   /** Goes up as the index grows. */
   revision = 0;
+  /** Results are on a screen, so the first search that needs the index has it `follow`. */
+  isWatched = false;
   readonly indexer: Indexer;
   readonly #context: Context;
   readonly #servers: () => readonly Server[];
@@ -117,17 +119,18 @@ export class Search implements Searcher {
 
   /** From now on the index follows the groups by itself, and a search does not wait long for it. */
   follow(): void {
-    if (this.#stopFollowing) return;
+    if (this.#stopFollowing || this.#closing.signal.aborted) return;
     let timer: NodeJS.Timeout | undefined;
-    const run = async () => {
-      const groups = this.#subscribed();
-      try {
-        await this.indexer.mending(() => this.#update(groups));
-        timer = undefined;
-      } catch (error) {
-        // The timer stays, so that a lasting fault is told of once.
-        this.#context.warn(error as Error);
-      }
+    const run = () => {
+      timer = undefined;
+      if (this.indexer.isBusy) return schedule();
+      this.indexer
+        .mending(() => this.#update(this.#subscribed()))
+        .catch((error) => {
+          // So that a lasting fault is told of once. Each search still tries.
+          this.#stopFollowing?.();
+          this.#context.warn(error);
+        });
     };
     const schedule = () => {
       timer ??= setTimeout(run, SETTLE_MS).unref();
@@ -162,6 +165,7 @@ export class Search implements Searcher {
 
   /** Indexing that is under way already, or takes long, goes on behind the results. */
   async #catchUp(groups: readonly Group[], signal: AbortSignal): Promise<unknown> {
+    if (this.isWatched) this.follow();
     if (!this.#stopFollowing) return this.#update(groups, signal);
     if (this.indexer.isBusyWith(groups)) return undefined;
     const timer = new AbortController();

@@ -2,6 +2,7 @@ import { copyFileSync, existsSync, readdirSync, renameSync, statSync } from "nod
 import { join } from "node:path";
 import { type Form, itemsOf, quote, readLisp, stringOf, toData } from "../interop/lisp.ts";
 import { GLOBAL } from "../interop/score-directory.ts";
+import { CODING } from "../text/charset.ts";
 import { readTextFile, writeTextFile } from "../text/text-file.ts";
 import { type Facet, keyOf, partsOf, type Value } from "./ledger.ts";
 
@@ -31,7 +32,7 @@ export function scoreFacet(directory: string, warn: (problem: Error) => void): F
     read(last) {
       const values = new Map<string, Value>();
       for (const name of namesIn(directory)) {
-        const text = readTextFile(join(directory, name));
+        const text = textOf(join(directory, name));
         const entries = entriesOf(text);
         if (!entries) {
           if (!heldBack.has(name)) warn(new Error(`The score file ${name} is not synced until its syntax is mended`));
@@ -58,7 +59,7 @@ export function scoreFacet(directory: string, warn: (problem: Error) => void): F
         const path = join(directory, name);
         const text = ledger.get(keyOf("score file", name)) ?? undefined;
         const wanted = text === undefined && entries.size === 0 ? undefined : overlay(String(text ?? ""), entries);
-        const old = existsSync(path) ? readTextFile(path) : undefined;
+        const old = existsSync(path) ? textOf(path) : undefined;
         if (wanted === old) continue;
         if (wanted === undefined) renameSync(path, `${path}~`);
         else {
@@ -68,6 +69,11 @@ export function scoreFacet(directory: string, warn: (problem: Error) => void): F
       }
     },
   };
+}
+
+/** As it would be written. */
+function textOf(path: string): string {
+  return readTextFile(path).replace(CODING, "utf-8");
 }
 
 function namesIn(directory: string): string[] {

@@ -31,6 +31,7 @@ export async function sync(
     });
   }
   if (context.readOnly) throw new TopiError("usage", "Cannot sync with --read-only");
+  if (context.offline && "mailbox" in options) throw new TopiError("offline", "Cannot sync through a mailbox offline");
   const { store, history, warn } = context;
   const place =
     "folder" in options

@@ -87,5 +87,6 @@ export async function indexInBackground(editor: Editor, reader: Reader): Promise
     editor.activity = done < total ? [{ text }] : undefined;
     editor.redisplay();
   });
+  search.isWatched = true;
   if (search.indexer.exists) search.follow();
 }
