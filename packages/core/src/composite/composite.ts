@@ -163,11 +163,12 @@ export abstract class Composite implements Backend {
   }
 }
 
+/** @internal */
 export function isComposite({ link }: Pick<Group, "link">): boolean {
   return /^(?:virtual|search):$/.test(link.method.address);
 }
 
-/** Whether it holds the user's articles, and not those of other groups, the tutorial or unsent drafts. */
+/** Whether it holds the user's articles, and not those of other groups, the tutorial or unsent drafts. @internal */
 export function isOriginal(group: Pick<Group, "link">): boolean {
   return !isComposite(group) && !/^(?:help|drafts):$/.test(group.link.method.address);
 }

@@ -147,12 +147,15 @@ export class Search implements Searcher {
   async warm(signal: AbortSignal): Promise<void> {
     const pause = slices(signal);
     const held: HeaderSource[] = [];
+    this.#results ??= new ResultGroups(this.#context);
     for (const group of this.#subscribed().filter(({ articles }) => articles.size > WORTH_WARMING)) {
       await pause();
       const headers = group.openHeaders();
       // Asking for its numbers sorts it.
       if (headers.overview.numbers.size) held.push(headers);
     }
+    if (this.indexer.exists)
+      await this.indexer.mending(async () => this.indexer.file.match([{ field: "text", text: "warming" }]));
     signal.addEventListener("abort", () => held.splice(0));
   }
 

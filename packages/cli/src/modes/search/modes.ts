@@ -17,7 +17,9 @@ async function show({ editor, signal }: Call, origin: Origin, { group, notes }: 
   const { size } = group.articles;
   const mayGrow = (await origin.session.reader.searching()).indexer.isBusy;
   const buffer = size || mayGrow ? await SummaryBuffer.enter(editor, origin, group, "all", signal) : undefined;
-  editor.message([size ? `Found ${count(size, "article")}` : "Nothing found", ...notes].join(". "));
+  editor.message(
+    [size ? `Found ${count(size, "article")}` : `Nothing found${mayGrow ? " yet" : ""}`, ...notes].join(". "),
+  );
   return buffer;
 }
 
