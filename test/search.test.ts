@@ -175,17 +175,6 @@ describe("the index", () => {
     expect([await found(reader, "fox"), await found(reader, "wolf")]).toEqual(["later plain", "answer"]);
   });
 
-  test("notices a delivery to a maildir that had long been still", async () => {
-    const reader = readerOf({ servers: servers() });
-    const clock = vi.spyOn(Date, "now").mockReturnValue(Date.now() + 60_000);
-    onTestFinished(() => clock.mockRestore());
-    await update(reader);
-    const check = vi.spyOn(await reader.group("mail:INBOX"), "refresh");
-    expect([await found(reader, "tusk"), check.mock.calls.length]).toEqual(["html", 0]);
-    write("Maildir/new/8", message("later", { body: "tusk" }));
-    expect(await found(reader, "tusk")).toBe("html later");
-  });
-
   test("goes on from where it was stopped", async () => {
     const body = `${"word ".repeat(100_000)}\n`;
     const config = {

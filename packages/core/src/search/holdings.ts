@@ -8,6 +8,9 @@ import { readChecked, writeChecked } from "../support/checked-file.ts";
 import { isAbort, isKind } from "../support/errors.ts";
 import type { Shelf } from "./index-file.ts";
 
+/** Asked for many more at once, a backend may have another thread read them, and hand over overview lines alone. */
+const WINDOW = 5000;
+
 /** What this machine has of a group, and so can index without the network. */
 export class Holdings implements Shelf {
   readonly group: Group;
@@ -20,7 +23,7 @@ export class Holdings implements Shelf {
     const { cache } = group.link;
     this.group = group;
     this.epoch = group.record.epoch;
-    this.#directory = directoryOf(group);
+    this.#directory = dirname(cache.overviewPath(group.cacheKey));
     const path = join(this.#directory, "indexed");
     const old = readChecked(path)?.toString();
     this.stamp = old ?? `${Date.now()} ${Math.random()}`;
@@ -72,10 +75,13 @@ export class Holdings implements Shelf {
     if (link.cachesArticles || wanted.size === 0) return;
     const headers = this.group.openHeaders() as HeaderLoader;
     try {
-      for await (const batch of (await link.backend()).headers(record.name, wanted, signal)) {
-        headers.take(batch, wanted);
-        if ("nov" in batch) continue;
-        yield* batch.filter(({ number, bytes, size = bytes.length }) => size === bytes.length && wanted.has(number));
+      for (let left = wanted; left.size; left = left.subtract(left.last(WINDOW))) {
+        const window = left.last(WINDOW);
+        for await (const batch of (await link.backend()).headers(record.name, window, signal)) {
+          headers.take(batch, window);
+          if ("nov" in batch) continue;
+          yield* batch.filter(({ number, bytes, size = bytes.length }) => size === bytes.length && window.has(number));
+        }
       }
     } finally {
       headers.save();
@@ -88,18 +94,4 @@ export class Holdings implements Shelf {
     if (kept || link.cachesArticles) return kept ?? link.cache.readArticle(cacheKey, number);
     return (await link.backend()).article(record.name, number, signal);
   }
-}
-
-/** Checks a group, unless its backend can tell at a glance that nothing has changed since this last did. */
-export async function checkIfChanged(group: Group, signal?: AbortSignal): Promise<void> {
-  const { link, record } = group;
-  const glance = link.method.remote ? undefined : (await link.backend()).glance?.(record.name);
-  const path = () => join(directoryOf(group), "glance");
-  if (glance !== undefined && readChecked(path())?.toString() === glance) return;
-  await group.refresh(false, signal);
-  if (glance !== undefined) link.cache.attempt(() => writeChecked(path(), Buffer.from(glance)));
-}
-
-function directoryOf({ link, cacheKey }: Group): string {
-  return dirname(link.cache.overviewPath(cacheKey));
 }

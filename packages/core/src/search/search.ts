@@ -9,7 +9,6 @@ import type { HeaderSource } from "../summary/source.ts";
 import { Summary } from "../summary/summary.ts";
 import { abortable, slices } from "../support/async.ts";
 import { TopiError } from "../support/errors.ts";
-import { checkIfChanged } from "./holdings.ts";
 import { Indexer } from "./indexer.ts";
 import { type Answers, Inquiry } from "./inquiry.ts";
 import { hasTerms, parseQuery } from "./query.ts";
@@ -193,7 +192,7 @@ export class Search implements Searcher {
     const groups = given ? await this.#originals(given, signal) : this.#subscribed();
     const stale = groups.filter(({ level, articles }) => !isFollowing || level > LEVELS.subscribed || !articles.size);
     const isQuick = ({ link }: Group) => !isFollowing || !link.method.remote || given;
-    await Promise.allSettled(stale.filter(isQuick).map((group) => checkIfChanged(group, signal)));
+    await Promise.allSettled(stale.filter(isQuick).map((group) => group.refresh(false, signal)));
     signal?.throwIfAborted();
     return groups;
   }
