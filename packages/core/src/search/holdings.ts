@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Head } from "../backend.ts";
 import type { Group } from "../groups/group.ts";
@@ -38,11 +38,9 @@ export class Holdings implements Shelf {
   }
 
   whole(): Ranges {
-    const { link, articles, persistent } = this.group;
+    const { link, articles, persistent, cacheKey } = this.group;
     if (!link.cachesArticles) return articles;
-    const names = existsSync(this.#directory) ? readdirSync(this.#directory) : [];
-    const cached = Ranges.of(names.filter((name) => /^\d+$/.test(name)).map(Number));
-    return cached.union(persistent).intersect(articles);
+    return Ranges.of(link.cache.listArticles(cacheKey)).union(persistent).intersect(articles);
   }
 
   /** Each is good until the next is asked for. One that cannot be read holds up no other. */
