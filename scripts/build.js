@@ -34,6 +34,7 @@ async function buildLibrary() {
     entryPoints: {
       "scan-worker": "packages/backends/src/mbox/scan-worker.ts",
       "heads-worker": "packages/backends/src/files/heads-worker.ts",
+      "index-worker": "packages/core/src/search/index-worker.ts",
     },
   });
 

@@ -9,6 +9,7 @@ import { message } from "../support/mail.js";
 import { Driver } from "./keys.js";
 import { gnus, neomutt, scoreFile, slrn, TOPI, tin, topi } from "./readers.js";
 import { cpuMs, environment, timeToScreen } from "./screen.js";
+import { SEARCH_CASES } from "./search.js";
 import { corpus, GROUP, homeOf, inn, kept, SIZE } from "./stage.js";
 
 const MILLION = 1_000_000;
@@ -155,5 +156,6 @@ export const CASES = {
       return inside(homeOf("browse", newsConfig(server.port)), [], "help", browse).finally(() => server.stop());
     },
   },
+  ...SEARCH_CASES,
   feeds: { topi: () => feeds("topi"), newsboat: () => feeds("newsboat") },
 };

@@ -19,10 +19,12 @@ import { keys } from "./verbs/keys.ts";
 import { man } from "./verbs/man.ts";
 import { mark } from "./verbs/mark.ts";
 import { complain, Output } from "./verbs/output.ts";
+import { index, search } from "./verbs/search.ts";
 import { send } from "./verbs/send.ts";
 import { show } from "./verbs/show.ts";
 import { soup } from "./verbs/soup.ts";
 import { summary } from "./verbs/summary.ts";
+import { sync } from "./verbs/sync.ts";
 import { usage } from "./verbs/usage.ts";
 
 const VERBS = {
@@ -33,6 +35,9 @@ const VERBS = {
   explain,
   fetch: fetchVerb,
   expire,
+  search,
+  index,
+  sync,
   send,
   soup,
   add,

@@ -90,6 +90,11 @@ export interface Backend {
   preview?(group: string, number: number, signal: AbortSignal): Promise<Uint8Array | undefined>;
   /** Finds an article anywhere on the server, with its number if it is in `group`. */
   find?(group: string, messageId: string, signal: AbortSignal): Promise<{ bytes: Uint8Array; number?: number }>;
+  /** For a remote server: which of `among` have all of the terms. */
+  readonly search?: {
+    readonly seesBodies: boolean;
+    find(group: string, terms: readonly SearchTerm[], among: Ranges, signal: AbortSignal): Promise<Ranges>;
+  };
   newGroups?(since: Date, signal: AbortSignal): Promise<GroupInfo[]>;
   /**
    * Calls `changed` when the group may have changed, and returns the function that stops watching.
@@ -97,6 +102,13 @@ export interface Backend {
    */
   watch?(group: string, changed: () => void, isOpen: boolean): () => void;
   close?(): Promise<void>;
+}
+
+/** A word or phrase. "text" is anywhere, "to" takes in Cc, and "attachment" has no text. */
+export interface SearchTerm {
+  readonly field: "text" | "from" | "to" | "subject" | "body" | "attachment";
+  readonly text: string;
+  readonly isPrefix?: boolean;
 }
 
 export interface Handover {

@@ -22,10 +22,13 @@ export type {
   Nov,
   Records,
   Role,
+  SearchTerm,
   SelectMethod,
   Storage,
 } from "./backend.ts";
 export * from "./compose/index.ts";
+/** @internal */
+export { Composite, isComposite, isOriginal, type Recipe } from "./composite/composite.ts";
 export { compileFormat, type Specs } from "./display/line-format.ts";
 export { restyle } from "./display/restyle.ts";
 export { GROUP_SORTS } from "./groups/arranging.ts";
@@ -51,6 +54,7 @@ export type { Mark, MarkKind, Marks } from "./marks/marks.ts";
 export { MARK_KINDS } from "./marks/marks.ts";
 export type { MarkUpdate } from "./marks/merge.ts";
 export { Ranges } from "./marks/ranges.ts";
+export type { NocemOptions } from "./nocem/options.ts";
 export * from "./offline/index.ts";
 export { Column } from "./overview/column.ts";
 export { ColumnFile } from "./overview/column-file.ts";
@@ -61,6 +65,7 @@ export { Reader, type ReaderConfig, type ReaderOptions } from "./reader.ts";
 export type { Condition, Policy, Rule } from "./scoring/rules.ts";
 export { validateScoring } from "./scoring/schema.ts";
 export { inScope } from "./scoring/scope.ts";
+export type { Results } from "./search/results.ts";
 export {
   FUNCTION,
   type NewGroups,
@@ -106,6 +111,7 @@ export { KeyHash, keyName, keysOfNames } from "./support/key-hash.ts";
 /** Their types need valibot, which is bundled and not installed. @internal */
 export { ConfigError, options, type Path, validate } from "./support/schema.ts";
 export { watchFolder } from "./support/watch.ts";
+export type { SyncOptions } from "./sync/options.ts";
 export { decodeText, decodeTextFile, isCharset } from "./text/charset.ts";
 export { count, printable } from "./text/printable.ts";
 export { formatSize } from "./text/size.ts";

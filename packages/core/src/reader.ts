@@ -21,11 +21,14 @@ import { Import, type ImportOptions, type ImportReport, type OpmlReader } from "
 import { newsrcLines, syncNewsrc } from "./importing/newsrc-sync.ts";
 import { writeNewsrc } from "./interop/newsrc.ts";
 import { ScoreDirectory } from "./interop/score-directory.ts";
+import type { NocemOptions } from "./nocem/options.ts";
 import type { Agent } from "./offline/agent.ts";
 import type { AgentConfig } from "./offline/categories.ts";
 import { keepRetrying } from "./offline/reconnecting.ts";
 import type { Fetched, FetchOptions } from "./offline/session.ts";
 import type { Policy, Rule } from "./scoring/rules.ts";
+import type { Results } from "./search/results.ts";
+import type { Search, SearchOptions } from "./search/search.ts";
 import { READER_SETTINGS, type ReaderSettings, resolveSettings } from "./settings.ts";
 import type { Soup } from "./soup/soup.ts";
 import type { Mailroom } from "./splitting/mailroom.ts";
@@ -36,6 +39,7 @@ import { asError, isAbort, TopiError } from "./support/errors.ts";
 import { asBuffer, expandPath, replaceFile } from "./support/files.ts";
 import { keyName } from "./support/key-hash.ts";
 import { watchFolder } from "./support/watch.ts";
+import type { SyncOptions, SyncReport } from "./sync/options.ts";
 
 export interface ReaderConfig extends WritingConfig {
   readonly servers?: Readonly<Record<string, SelectMethod>>;
@@ -46,6 +50,8 @@ export interface ReaderConfig extends WritingConfig {
   readonly parameters?: readonly GroupParameters[];
   readonly mail?: MailConfig;
   readonly agent?: AgentConfig;
+  readonly sync?: SyncOptions;
+  readonly nocem?: NocemOptions;
 }
 
 export interface ReaderOptions {
@@ -93,6 +99,7 @@ export class Reader {
   #config: ReaderConfig = {};
   #mayWriteNewsrcs = true;
   #isClosed = false;
+  #search: Promise<Search> | undefined;
   #stopWatching: (() => void) | undefined;
 
   /** @internal */
@@ -111,6 +118,7 @@ export class Reader {
         servers: () => this.servers,
         group: (source, signal) => this.group(source, { signal }),
         discover: (signal) => this.#servers.discover(signal),
+        search: () => this.searching(),
         onChange: (listener) => this.changed.on(listener),
       },
       dataDirectory: options.dataDirectory,
@@ -221,6 +229,22 @@ export class Reader {
     return this.#context.errands;
   }
 
+  /** Finds articles, as a group. It brings the index up to date first. */
+  async search(query: string, options?: SearchOptions): Promise<Results> {
+    return (await this.searching()).open(query, options);
+  }
+
+  /** @internal */
+  searching(): Promise<Search> {
+    this.#search ??= import("./search/search.ts").then(({ Search }) => new Search(this.#context, () => this.servers));
+    return this.#search;
+  }
+
+  /** Merges subscriptions, levels, topics, marks and score files with those of other machines. */
+  async sync(place = this.#config.sync, { signal }: Cancellable = {}): Promise<SyncReport> {
+    return (await import("./sync/sync.ts")).sync(this, this.#context, place, signal);
+  }
+
   /** The server that a name, path or URL lies in, and the group if it points at just one. @internal */
   locate(source: string): { server: Server; group?: string } {
     return this.#servers.locate(source);
@@ -241,6 +265,8 @@ export class Reader {
   }: { level?: number } & Cancellable = {}): Promise<void> {
     this.#syncNewsrcs(true);
     await Promise.all(this.servers.map((server) => server.check(level, signal)));
+    const { nocem } = this.#config;
+    if (nocem) await (await import("./nocem/nocem.ts")).heedNotices(this.#context, nocem, signal);
     await this.errands.replay(signal);
     // Only a running reader takes mail in unasked: a script that lists groups must not empty a spool.
     if (!this.#stopWatching || !this.#config.mail?.sources?.length) return;
@@ -354,6 +380,7 @@ export class Reader {
     this.#isClosed = true;
     this.#stopWatching?.();
     this.#syncNewsrcs(true);
+    await (await this.#search)?.close();
     await this.errands.settle(LAST_CHANCE_MS);
     await this.#servers.close();
     await this.errands.settle(LAST_CHANCE_MS);

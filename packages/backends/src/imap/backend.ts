@@ -12,6 +12,7 @@ import {
 import { DELETED, FLAGS, marksOf, parseSnapshot, takeSnapshot, updateFlags } from "./flags.ts";
 import { idle } from "./idle.ts";
 import { fetchHeads, fetchMessage, fetchPreview } from "./messages.ts";
+import { searchOf } from "./search.ts";
 import { Session, type SessionOptions } from "./session.ts";
 import { aclOf, foldersOf, pendingDeletes, storageOf } from "./storage.ts";
 
@@ -83,6 +84,7 @@ export function openImap(options: SessionOptions, host: Host): Backend {
         await editScript(endpoint, options.tls === "none", await session.login(), change);
       },
     },
+    search: searchOf(session),
 
     watch(group, changed, isOpen) {
       if (isOpen || group === "INBOX") return idle(session, group, changed);

@@ -3,6 +3,7 @@ import { checkGroup, inGroup, listGroups, newGroups } from "./groups.ts";
 import { HeaderFetcher } from "./headers.ts";
 import { Poster } from "./post.ts";
 import type { Reply } from "./replies.ts";
+import { searchOf } from "./search.ts";
 import { Session, type SessionOptions } from "./session.ts";
 
 export function openNntp(options: SessionOptions, host: Host): Backend {
@@ -35,6 +36,7 @@ export function openNntp(options: SessionOptions, host: Host): Backend {
       return { bytes, number: numberIn(group, bytes) };
     },
 
+    search: searchOf(session),
     post: (article, handover) => poster.post(article, handover),
 
     async close() {

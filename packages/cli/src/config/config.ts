@@ -13,9 +13,10 @@ import * as v from "valibot";
 import type { Additions, Extension } from "./extension.ts";
 import { MAIL_ENTRIES, type MailOptions, validateMailOptions } from "./mail.ts";
 import { SETTINGS, type Settings } from "./settings.ts";
+import { SHARING_ENTRIES, type SharingOptions } from "./sharing.ts";
 import { WRITING_ENTRIES, type WritingOptions } from "./writing.ts";
 
-export interface Config extends Additions, MailOptions, WritingOptions {
+export interface Config extends Additions, MailOptions, SharingOptions, WritingOptions {
   /** By the names that prefix their groups. Without this, Topi looks in the usual places. */
   readonly servers?: Readonly<Record<string, SelectMethod>>;
   readonly browser?: BrowserOptions;
@@ -91,6 +92,7 @@ const ADDITIONS = {
 const SCHEMA = options({
   ...WRITING_ENTRIES,
   ...MAIL_ENTRIES,
+  ...SHARING_ENTRIES,
   servers: v.optional(
     v.record(
       v.pipe(v.string(), v.regex(/^[^:/]+$/, 'cannot be a server\'s name: it has a ":" or a "/"')),

@@ -35,6 +35,8 @@ export class Editor {
   /** For each command, what runs round it, the outermost last. */
   advice: ReadonlyMap<string, readonly Advice[]> = new Map();
   notice: string | undefined;
+  /** What goes on behind the keys. It is shown when there is no message. */
+  activity: Line | undefined;
   showHints = true;
   /** Counts the commands run, so that one can tell that it is being repeated. */
   commandCount = 0;
@@ -221,7 +223,7 @@ export class Editor {
   layOut() {
     const pending = this.#keys.pending ? [{ text: `${this.#keys.pending}-` }] : undefined;
     const waiting = this.#slow ? [{ text: "Working… C-g stops it.", face: "quiet" }] : undefined;
-    const message = pending ?? this.#message ?? waiting;
+    const message = pending ?? this.#message ?? waiting ?? this.activity;
     const scene = {
       windows: this.windows,
       minibuffer: this.#minibuffer,

@@ -14,6 +14,7 @@ export const PARAMETERS: Readonly<Record<string, string>> = {
   comment: "Shown in place of its description.",
   subscribe: "Of a topic: a regexp for the new newsgroups that are subscribed to, and put there.",
   parts: "Of a virtual group: the names of the groups that it is made of.",
+  query: "Of a virtual group: the search that picks its articles.",
   "score-file": "The score file that new rules go to.",
   "adapt-file": "The file of its adaptive scores.",
   charset: "The charset of articles that name none, or a wrong one.",

@@ -16,6 +16,7 @@ import { groupMode } from "../modes/group/mode.ts";
 import { topicMode } from "../modes/group/topics.ts";
 import { MAIL_MODES } from "../modes/mail/modes.ts";
 import { WRITING_MODES } from "../modes/message/modes.ts";
+import { SEARCH_MODES } from "../modes/search/modes.ts";
 import { serverMode } from "../modes/server/mode.ts";
 import type { Session } from "../modes/session.ts";
 import { summaryMode } from "../modes/summary/mode.ts";
@@ -42,6 +43,7 @@ const MODES: Mode[] = [
   ...MAIL_MODES,
   ...AGENT_MODES,
   ...WEB_MODES,
+  ...SEARCH_MODES,
 ];
 
 /** What commands need of a running Topi. Without one, keymaps can be listed and checked, and no more. */

@@ -9,6 +9,7 @@ import { Keymaps } from "../editor/keymaps.ts";
 import { GroupBuffer } from "../modes/group/buffer.ts";
 import { visit } from "../modes/group/entering.ts";
 import { PostOffice } from "../modes/message/post-office.ts";
+import { indexInBackground } from "../modes/search/modes.ts";
 import { type Session, settingsOf } from "../modes/session.ts";
 import { chooseTheme } from "../modes/themes.ts";
 import { browserOnDemand } from "../modes/web/index.ts";
@@ -160,6 +161,7 @@ export async function runOn(
         if (failure) return editor.quit();
       }
       editor.background((signal) => reader.check({ signal }));
+      editor.background(() => indexInBackground(editor, reader));
       reader.watch();
       live.watch();
     });

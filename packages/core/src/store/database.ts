@@ -8,6 +8,8 @@ import { MIGRATIONS } from "./schema.ts";
 type Value = string | number | null | Uint8Array;
 type Statement = ReturnType<DatabaseSyncInstance["prepare"]>;
 
+/** In place of a path. */
+export const IN_MEMORY = ":memory:";
 const BUSY_MS = 15_000;
 
 /** The state file: SQLite, shared with other Topi processes, and committed as it changes. */
@@ -21,8 +23,10 @@ export class Database {
   constructor(path: string, migrations = MIGRATIONS) {
     this.#path = path;
     try {
-      makePrivateDirectory(dirname(path));
-      closeSync(openSync(path, "a", 0o600));
+      if (path !== IN_MEMORY) {
+        makePrivateDirectory(dirname(path));
+        closeSync(openSync(path, "a", 0o600));
+      }
     } catch (error) {
       throw fileError(error, "write", path);
     }
