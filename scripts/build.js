@@ -1,7 +1,7 @@
 // Bundles the workspaces into dist/: the library with its types, and the command with its compiled code.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { build } from "esbuild";
@@ -65,6 +65,10 @@ async function buildCommand() {
 
 async function warmUp() {
   const HOME = mkdtempSync(join(tmpdir(), "topi-"));
+  mkdirSync(join(HOME, ".config/topi"), { recursive: true });
+  const config =
+    'import { nntp } from "topi"; nntp({ host: "news" }); export default { scoring: [{ subject: "a", score: 1 }] };';
+  writeFileSync(join(HOME, ".config/topi/config.ts"), config);
   writeFileSync(join(HOME, "box"), "From a Mon Jan  6 12:00:00 2020\nSubject: a\nReferences: <b@c>\n\na\n");
   const child = spawn(process.execPath, [join(ROOT, "scripts/warm-up.js"), join(HOME, "box")], {
     env: { HOME },

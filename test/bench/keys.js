@@ -29,7 +29,7 @@ export class Driver {
     await new Promise((resolve, reject) => {
       const timer = setTimeout(
         () => reject(new Error(`No frame showed ${JSON.stringify(text)} after ${JSON.stringify(keys)}`)),
-        120_000,
+        60_000,
       );
       this.#wake = () =>
         this.#output.includes(text) && this.#output.endsWith(FRAME_END) && resolve(clearTimeout(timer));

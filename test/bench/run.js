@@ -1,6 +1,8 @@
 // npm run bench [-- REGEXP [RUNS]]: times Topi and its peers on one corpus. See docs/performance.md.
+import { rmSync } from "node:fs";
+import { join } from "node:path";
 import { CASES } from "./cases.js";
-import { stopAll } from "./stage.js";
+import { SCRATCH, stopAll } from "./stage.js";
 
 const only = new RegExp(process.argv[2] ?? "");
 const runs = Number(process.argv[3] ?? 5);
@@ -10,6 +12,7 @@ const BUDGET_MS = 20_000;
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 process.on("SIGINT", () => stopAll().then(() => process.exit(130)));
+rmSync(join(SCRATCH, "homes"), { recursive: true, force: true });
 try {
   for (const [group, cases] of Object.entries(CASES)) {
     const chosen = Object.entries(cases).filter(([name]) => only.test(`${group}/${name}`));

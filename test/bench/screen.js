@@ -1,7 +1,7 @@
 // Times a program in a private 120x40 tmux, until its screen matches.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -21,6 +21,8 @@ export const environment = (home) => ({
 });
 export const peakMb = (pid) =>
   Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1] ?? 0) / 1024;
+
+const isAlive = (pid) => existsSync(`/proc/${pid}/exe`);
 
 /** Time on a processor so far, over all threads. */
 export function cpuMs(pid) {
@@ -79,7 +81,7 @@ export async function timeToScreen(home, command, ...steps) {
       else {
         for (let screen = ""; !step.test(screen); screen = await ask("capture-pane -p")) {
           const elapsed = performance.now() - began;
-          if (elapsed > CAP_MS || /Pane is dead/.test(screen))
+          if (elapsed > CAP_MS || /Pane is dead/.test(screen) || (elapsed > 2000 && !isAlive(pid)))
             throw new Error(`${command[0]} never showed ${step}:\n${screen}`);
           await sleep(Math.min(50, elapsed / 100));
         }

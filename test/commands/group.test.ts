@@ -245,7 +245,7 @@ describe("news", () => {
             ]),
           ),
         "C-u RET",
-        ">new pO",
+        /Ada +new\nO.*Ada +p\n/,
       ),
       ({ editor }) => expect(editor.log.join()).toMatch("one:x.a was renumbered"),
     ],

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import {
   type Backend,
   codeOf,
@@ -57,10 +58,23 @@ export function openImap(options: SessionOptions, host: Host): Backend {
       }),
 
     async *headers(group, wanted, signal) {
-      for (let left = wanted, size = FIRST_WINDOW; left.size; size = WINDOW) {
+      let left = wanted;
+      const request = (size: number) => {
         const window = left.last(size);
         left = left.subtract(window);
-        yield await session.in(group, { what: `read ${group}`, signal }, (selected) => fetchHeads(selected, window));
+        const heads = window.size
+          ? session.in(group, { what: `read ${group}`, signal }, (selected) => fetchHeads(selected, window))
+          : undefined;
+        // It is awaited later, if the caller gets that far.
+        heads?.catch(() => {});
+        return heads;
+      };
+      for (let next = request(FIRST_WINDOW); next; ) {
+        const heads = await next;
+        // The server works on the next window while this one is taken in.
+        next = request(WINDOW);
+        await setImmediate();
+        yield heads;
       }
     },
 

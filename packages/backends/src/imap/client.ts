@@ -13,8 +13,15 @@ export type Login = { readonly user: string } & ({ readonly pass: string } | { r
 /** Handlers for untagged responses, by their names. */
 export type Listeners = Record<string, (response: ImapResponse) => void>;
 
-/** imapflow's way of sending any command, which its types leave out. */
+/** A response before imapflow has parsed it. Each literal is `{size}` in the text. */
+export interface RawResponse {
+  readonly payload: Buffer;
+  readonly literals?: readonly Buffer[];
+}
+
+/** imapflow's ways of sending any command and of taking in a response, which its types leave out. */
 interface Exec {
+  handleResponse(response: RawResponse): Promise<boolean> | boolean;
   exec(command: string, attributes: unknown[], options: { untagged: Listeners }): Promise<{ next(): void }>;
 }
 
@@ -64,6 +71,18 @@ export class Client {
   /** `name` may hold any atoms that come before the arguments. It throws unless the server says OK. */
   async command(name: string, attributes: unknown[] = [], untagged: Listeners = {}): Promise<void> {
     (await (this.flow as unknown as Exec).exec(name, attributes, { untagged })).next();
+  }
+
+  /** While `work` runs, a response for which `take` says true is spared imapflow's parser, which is slow. */
+  async skimming<T>(take: (response: RawResponse) => boolean, work: () => Promise<T>): Promise<T> {
+    const flow = this.flow as unknown as Exec;
+    const { handleResponse } = flow;
+    flow.handleResponse = (response) => take(response) || handleResponse.call(flow, response);
+    try {
+      return await work();
+    } finally {
+      flow.handleResponse = handleResponse;
+    }
   }
 
   /** Runs `work`, hanging up if the server falls silent, and words its failure. `grace` is more time to be silent in. */

@@ -1,6 +1,6 @@
 import { type Head, Ranges, TopiError } from "@topi/core";
 import type { ImapAttribute } from "imapflow";
-import { atom, listOf, textOf } from "./client.ts";
+import { atom, listOf, type RawResponse, textOf } from "./client.ts";
 import { bytesOf, type Fetched, fetchItems, peek } from "./commands.ts";
 import type { Selected } from "./session.ts";
 
@@ -9,6 +9,10 @@ const FIELDS = "SUBJECT FROM DATE MESSAGE-ID REFERENCES IN-REPLY-TO TO CC XREF".
 const LARGE_MESSAGE = 200_000;
 const LARGE_PART = 20_000;
 const BASE64_LINE = 78;
+/** The answer to `fetchHeads` from a server that keeps to the order asked for, and the sizes at the end of each part. */
+const USUAL_REPLY =
+  /^\* \d+ FETCH \(UID (\d+) RFC822\.SIZE (\d+) BODY (\(.*\)) BODY\[HEADER\.FIELDS [^\]]*\] \{\d+\}\r\n\)$/;
+const LEAF_END = /" (\d+)(?: (\d+))?\)/g;
 
 /** A node of BODYSTRUCTURE (RFC 3501 §7.4.2). */
 interface Node {
@@ -48,13 +52,31 @@ function parseStructure(attribute: ImapAttribute | undefined, section = ""): Nod
 
 export async function fetchHeads({ client, numbering }: Selected, numbers: Ranges): Promise<Head[]> {
   const items = [atom("RFC822.SIZE"), atom("BODY"), peek("HEADER.FIELDS", FIELDS)];
-  const results = await fetchItems(client, numbering.uids(numbers), items);
-  return [...results].flatMap(([uid, fetched]) => {
-    if (!fetched.has("BODY[HEADER.FIELDS]")) return [];
-    const lines = Buffer.from(`Lines: ${parseStructure(fetched.get("BODY")).lines}\r\n`);
-    const bytes = Buffer.concat([lines, bytesOf(fetched.get("BODY[HEADER.FIELDS]")) ?? Buffer.alloc(0)]);
-    return [{ number: numbering.number(uid), bytes, size: Number(textOf(fetched.get("RFC822.SIZE"))) }];
-  });
+  const heads: Head[] = [];
+  const add = (uid: number, size: number, lines: number, fields: Uint8Array = new Uint8Array()) =>
+    heads.push({
+      number: numbering.number(uid),
+      bytes: Buffer.concat([Buffer.from(`Lines: ${lines}\r\n`), fields]),
+      size,
+    });
+  const skim = ({ payload, literals = [] }: RawResponse) => {
+    const [, uid, size, structure] = (literals.length === 1 && USUAL_REPLY.exec(payload.toString("latin1"))) || [];
+    if (!uid || /"message"|\\/i.test(structure)) return false;
+    let lines = 0;
+    for (const [, bytes, stated] of structure.matchAll(LEAF_END))
+      lines += Number(stated ?? Math.ceil(Number(bytes) / BASE64_LINE));
+    return add(Number(uid), Number(size), lines, literals[0]) > 0;
+  };
+  for (const [uid, fetched] of await client.skimming(skim, () => fetchItems(client, numbering.uids(numbers), items))) {
+    if (!fetched.has("BODY[HEADER.FIELDS]")) continue;
+    add(
+      uid,
+      Number(textOf(fetched.get("RFC822.SIZE"))),
+      parseStructure(fetched.get("BODY")).lines,
+      bytesOf(fetched.get("BODY[HEADER.FIELDS]")),
+    );
+  }
+  return heads;
 }
 
 export async function fetchMessage(selected: Selected, number: number): Promise<Buffer> {

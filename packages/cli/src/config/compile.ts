@@ -7,6 +7,8 @@ import type { BuildFailure, Loader, Plugin } from "esbuild";
 /** A config and the files that it imports, as one module. */
 export interface Compiled {
   readonly code: string;
+  /** A script starts sooner, but only a module can await at its top. */
+  readonly format: "cjs" | "esm";
   readonly map: string;
   /** The hash of each file that went into it. */
   readonly inputs: Readonly<Record<string, string>>;
@@ -19,6 +21,15 @@ export const API_KEY = "topi.api";
 
 /** `seen` gets each file that is read, also if the build fails. */
 export async function compile(path: string, api: readonly string[], seen: Set<string>): Promise<Compiled> {
+  return compileAs("cjs", path, api, seen).catch(() => compileAs("esm", path, api, seen));
+}
+
+async function compileAs(
+  format: Compiled["format"],
+  path: string,
+  api: readonly string[],
+  seen: Set<string>,
+): Promise<Compiled> {
   // esbuild goes by real paths, but a link to the config may be pointed elsewhere.
   const inputs: Record<string, string> = { [path]: hashOf(path) };
   const plugin: Plugin = {
@@ -46,7 +57,8 @@ export async function compile(path: string, api: readonly string[], seen: Set<st
     outfile: "compiled.js",
     bundle: true,
     write: false,
-    format: "esm",
+    format,
+    supported: { "dynamic-import": format === "esm" },
     platform: "node",
     target: "node20",
     sourcemap: "external",
@@ -54,7 +66,7 @@ export async function compile(path: string, api: readonly string[], seen: Set<st
     logLevel: "silent",
     tsconfigRaw: {},
     define: { "import.meta.url": url, "import.meta.dirname": JSON.stringify(dirname(path)) },
-    banner: { js: `const require = process.getBuiltinModule("module").createRequire(${url});` },
+    banner: { js: `"use strict"; const require = process.getBuiltinModule("module").createRequire(${url});` },
     plugins: [plugin],
   }).catch((failure: BuildFailure) => {
     const { text, location } = failure.errors?.[0] ?? { text: failure.message };
@@ -62,7 +74,7 @@ export async function compile(path: string, api: readonly string[], seen: Set<st
     throw new TopiError("config", `${where}: ${text.replace('"topi:topi"', '"topi"')}`);
   });
   const [map, code] = outputFiles.map(({ text }) => text);
-  return { code, map, inputs, api: api.join() };
+  return { code, format, map, inputs, api: api.join() };
 }
 
 export function isCurrent({ inputs, api }: Compiled, names: readonly string[]): boolean {

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { SourceMap, type SourceMapping } from "node:module";
 import { dirname, join, resolve } from "node:path";
+import { compileFunction } from "node:vm";
 import { abbreviatePath, ConfigError, expandPath, keyName, messageOf, readTextFile, TopiError } from "@topi/core";
 import * as API from "./api.ts";
 import { API_KEY, type Compiled, compile, hashOf, isCurrent, readCompiled, writeCompiled } from "./compile.ts";
@@ -63,14 +64,15 @@ export class ConfigFile {
     return `${abbreviatePath(this.path)}:${line}`;
   }
 
-  async #evaluate({ code, map }: Compiled, check?: (config: Config) => unknown): Promise<Config> {
+  async #evaluate({ code, format, map }: Compiled, check?: (config: Config) => unknown): Promise<Config> {
     Object.assign(globalThis, { [Symbol.for(API_KEY)]: API });
     const module = `${code}\n// ${process.hrtime.bigint()} ${this.#loads++}\n//# sourceURL=${SOURCE_URL}`;
     let config: unknown;
     try {
-      config = (
-        await import(/* @vite-ignore */ `data:text/javascript;base64,${Buffer.from(module).toString("base64")}`)
-      ).default;
+      const script = { exports: { default: undefined } };
+      if (format === "cjs") compileFunction(module, ["module"])(script);
+      const url = () => `data:text/javascript;base64,${Buffer.from(module).toString("base64")}`;
+      config = (format === "cjs" ? script.exports : await import(/* @vite-ignore */ url())).default;
     } catch (error) {
       throw this.#placeByStack(error, map);
     }

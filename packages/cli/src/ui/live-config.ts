@@ -2,7 +2,7 @@ import { watchFile } from "@topi/backends";
 import { Emitter, messageOf, Queue } from "@topi/core";
 import type { Config } from "../config/config.ts";
 import type { ConfigFile } from "../config/config-file.ts";
-import { keymapsFor } from "./modes.ts";
+import { checkConfig } from "./modes.ts";
 
 /** Editors write a file in several steps. */
 const SETTLE_MS = 60;
@@ -25,7 +25,7 @@ export class LiveConfig {
 
   async start(): Promise<void> {
     await this.#load();
-    if (this.problem) this.config = (await this.#file.loadLastGood(keymapsFor)) ?? {};
+    if (this.problem) this.config = (await this.#file.loadLastGood(checkConfig)) ?? {};
   }
 
   reload(): Promise<void> {
@@ -56,7 +56,7 @@ export class LiveConfig {
     const { size } = this.#file.inputs;
     this.#fingerprint = this.#file.fingerprint;
     try {
-      this.config = await this.#file.load(keymapsFor);
+      this.config = await this.#file.load(checkConfig);
       this.problem = undefined;
     } catch (error) {
       this.problem = messageOf(error);

@@ -52,7 +52,13 @@ export interface Running {
   readonly extensions: Extensions;
 }
 
-/** Throws a ConfigError for a binding, advice or line format that makes no sense. */
+/** Throws a ConfigError for a binding, advice, treatment or line format that makes no sense. */
+export function checkConfig(config: Config): void {
+  const all = extensionsOf(config);
+  if (all.some(({ keys, commands, advice }) => keys ?? commands ?? advice)) keymapsFor(config);
+  checkSettings(config, all);
+}
+
 export function keymapsFor(config: Config, running?: Running): Keymaps {
   const live = () => running ?? notRunning();
   const all = extensionsOf(config);
@@ -81,7 +87,6 @@ export function keymapsFor(config: Config, running?: Running): Keymaps {
     const unknown = Object.keys(extension.advice ?? {}).find((name) => !keymaps.find(name));
     if (unknown) onFault(new ConfigError([...path, "advice", unknown], "is no command"));
   }
-  if (!running) checkSettings(config, all);
   return keymaps;
 }
 

@@ -47,7 +47,7 @@ export const doctor: Verb = {
 
     await step("cache", async () => checkWritable(cacheDirectory));
     const configured = await step("config", async () => {
-      const { scoring = [] } = await configFile.load((await import("../ui/modes.ts")).keymapsFor);
+      const { scoring = [] } = await configFile.load((await import("../ui/modes.ts")).checkConfig);
       const path = abbreviatePath(configFile.path);
       return existsSync(configFile.path)
         ? `${path}, ${count(scoring.length, "rule")}`

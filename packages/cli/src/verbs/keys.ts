@@ -6,8 +6,8 @@ export const keys: Verb = {
   flags: { json: JSON_FLAG },
 
   async run({ flags, out, configFile }) {
-    const { keymapsFor } = await import("../ui/modes.ts");
-    const keymaps = keymapsFor(await configFile.load(keymapsFor));
+    const { checkConfig, keymapsFor } = await import("../ui/modes.ts");
+    const keymaps = keymapsFor(await configFile.load(checkConfig));
     for (const mode of keymaps.modes.keys()) {
       for (const { key, command } of keymaps.bindings(mode)) {
         const doc = (keymaps.find(command, [mode]) ?? keymaps.find(command))?.command.doc;

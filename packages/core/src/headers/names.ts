@@ -22,7 +22,11 @@ const PREFIX = /^(?:(?:\[[^[\]]*\] ?)*(?:re|fwd?) ?(?:\[[^[\]]*\] ?)?: ?|\[[^[\]
 
 /** The base subject of RFC 5256 §2.1, in lower case, and whether a sign of replying or forwarding was taken off. */
 export function simplifySubject(subject: string): { base: string; isReply: boolean } {
-  let base = subject.slice(0, 1000).toLowerCase().replace(/\s+/g, " ").trim();
+  let base = subject
+    .slice(0, 1000)
+    .toLowerCase()
+    .replace(/\s{2,}|[^\S ]/g, " ")
+    .trim();
   let isReply = false;
   for (let before = ""; before !== base; ) {
     before = base;

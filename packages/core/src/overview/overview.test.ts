@@ -8,6 +8,7 @@ import { ColumnFile } from "./column-file.ts";
 import { Ingest } from "./ingest.ts";
 import { NovWriter, OVERVIEW_FIELDS } from "./nov.ts";
 import { copyHeader, Overview } from "./overview.ts";
+import { sortRows } from "./sorting.ts";
 
 const ALL = Ranges.span(1, 2 ** 40);
 const head = (number, text) => ({ number, bytes: Buffer.from(text) });
@@ -93,4 +94,15 @@ test("two processes that append to one cache do not mix their rows", () => {
   const rows = headers(cached().overview);
   expect(rows.length).toBeGreaterThan(0);
   for (const { number, subject } of rows) expect(subject).toBe(`m${number}`);
+});
+
+test("sorting agrees with a plain stable sort", () => {
+  const keys = fc.array(fc.oneof(fc.integer({ min: -3, max: 3 }), fc.double({ noNaN: true, min: -1e9, max: 1e9 })));
+  fc.assert(
+    fc.property(keys, fc.constantFrom(["score", -1], ["-score", 1]), (scores, [sort, sign]) => {
+      const rows = Uint32Array.from(scores.keys());
+      const expected = [...rows].sort((a, b) => sign * (scores[a] - scores[b]));
+      expect([...sortRows(new Overview(), rows, sort, { scoreOf: (row) => scores[row] })]).toEqual(expected);
+    }),
+  );
 });

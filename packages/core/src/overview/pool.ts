@@ -1,4 +1,5 @@
-import { decodeField } from "../headers/decode.ts";
+import { decodeField, isPlain } from "../headers/decode.ts";
+import { asBuffer } from "../support/files.ts";
 import { wordsOf } from "../support/words.ts";
 import { Column } from "./column.ts";
 
@@ -15,6 +16,9 @@ export class Pool {
   #table = new Uint32Array(0);
   #viewed = this.heap.data;
   #view = wordsOf(this.#viewed);
+  #buffer = asBuffer(this.#viewed);
+  /** The few entries that take real decoding. */
+  readonly #decoded = new Map<number, string>();
 
   constructor() {
     this.ends.push(0);
@@ -61,13 +65,20 @@ export class Pool {
   }
 
   text(index: number): string {
-    return index ? decodeField(this.bytes(index)) : "";
+    if (index === 0) return "";
+    const [start, end] = [this.ends.data[index - 1], this.ends.data[index]];
+    this.#heapWords();
+    if (isPlain(this.#buffer, start, end)) return this.#buffer.toString("latin1", start, end);
+    const text = this.#decoded.get(index) ?? decodeField(this.bytes(index));
+    this.#decoded.set(index, text);
+    return text;
   }
 
   #heapWords(): DataView {
     if (this.#viewed !== this.heap.data) {
       this.#viewed = this.heap.data;
       this.#view = wordsOf(this.#viewed);
+      this.#buffer = asBuffer(this.#viewed);
     }
     return this.#view;
   }

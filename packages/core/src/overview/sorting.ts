@@ -85,19 +85,39 @@ function rank(column: TextColumn, keyOf: (text: string) => string): (row: number
   return (row) => ranks[column.data[row]];
 }
 
-/** Stable. The keys alone are sorted, natively, and each row then finds its place among them. */
+/** Stable: a counting sort, on each key's place among the keys. */
 function sortByKeys(rows: Uint32Array, keys: Float64Array): Uint32Array {
-  const ordered = keys.toSorted();
-  const taken = new Uint32Array(rows.length);
+  const { places, count } = placesOf(keys);
+  const next = new Uint32Array(count + 1);
+  for (let i = 0; i < rows.length; i++) next[places[i] + 1]++;
+  for (let place = 1; place < count; place++) next[place] += next[place - 1];
   const sorted = new Uint32Array(rows.length);
-  for (let i = 0; i < rows.length; i++) {
+  for (let i = 0; i < rows.length; i++) sorted[next[places[i]]++] = rows[i];
+  return sorted;
+}
+
+/** Whole numbers that lie close together are their own places. Others are sorted, natively, and looked up. */
+function placesOf(keys: Float64Array): { places: Uint32Array; count: number } {
+  const places = new Uint32Array(keys.length);
+  let [least, most, areWhole] = [Infinity, -Infinity, true];
+  for (let i = 0; i < keys.length; i++) {
+    least = Math.min(least, keys[i]);
+    most = Math.max(most, keys[i]);
+    areWhole &&= Number.isInteger(keys[i]);
+  }
+  if (areWhole && most - least <= keys.length * 4) {
+    for (let i = 0; i < keys.length; i++) places[i] = keys[i] - least;
+    return { places, count: Math.max(0, most - least + 1) };
+  }
+  const ordered = keys.toSorted();
+  for (let i = 0; i < keys.length; i++) {
     let low = 0;
-    for (let high = rows.length; low < high; ) {
+    for (let high = keys.length; low < high; ) {
       const middle = (low + high) >>> 1;
       if (ordered[middle] < keys[i]) low = middle + 1;
       else high = middle;
     }
-    sorted[low + taken[low]++] = rows[i];
+    places[i] = low;
   }
-  return sorted;
+  return { places, count: keys.length };
 }

@@ -31,6 +31,7 @@ interface Live extends SourcedRule {
   readonly index: number;
   readonly test: Test;
   isOff: boolean;
+  hasMatched: boolean;
   strikes: number;
   /** The evaluation that last tried it. */
   triedIn: number;
@@ -42,6 +43,8 @@ const SLICE_MS = 10;
 /** A rule that is running when a slice has taken this long gets a strike. More than one, since machines stall. */
 const [RUNAWAY_MS, MAX_STRIKES] = [400, 3];
 const FETCHES = 16;
+/** Looking at the clock costs as much as scoring an article. */
+const CLOCK_EVERY = 8;
 
 /** The rules of one group, compiled. A rule on headers costs time only on the articles whose text it matches. */
 export class Scorer {
@@ -55,6 +58,7 @@ export class Scorer {
   readonly #owners: Live[] = [];
   readonly #triggered: (Live | undefined)[] = [];
   readonly #untriggered: Live[] = [];
+  readonly #hasFinal: boolean;
   #running: Live | undefined;
   #evaluations = 0;
   #switchedOff = 0;
@@ -66,9 +70,11 @@ export class Scorer {
     this.#surroundings = surroundings;
     this.#compiler = new Compiler(surroundings, (id) => this.#enter(this.#owners[id]), this.#call);
     const current = rules.filter(({ rule }) => rule.expires === undefined || new Date(rule.expires) > new Date());
+    this.#hasFinal = current.some(({ rule }) => rule.final);
     this.rules = current.flatMap((sourced, index) => {
       const { test, triggers } = this.#compiler.compile(sourced.rule);
-      const live = { ...sourced, index, test, isOff: false, strikes: 0, triedIn: 0 };
+      const { rule, source, text } = sourced;
+      const live = { rule, source, text, index, test, isOff: false, hasMatched: false, strikes: 0, triedIn: 0 };
       while (this.#owners.length < this.#compiler.patterns) this.#owners.push(live);
       for (const id of triggers ?? []) this.#triggered[id] = live;
       if (!triggers) this.#untriggered.push(live);
@@ -89,7 +95,8 @@ export class Scorer {
     if (this.rules.length === 0) for (const row of rows) scores[row] = 0;
     else
       await this.#run(job, rows, waiting, (row, found) => {
-        scores[row] = found.reduce((sum, { score }) => sum + score, 0);
+        scores[row] = 0;
+        for (let i = 0; i < found.length; i++) scores[row] += found[i].score;
       });
   }
 
@@ -125,28 +132,31 @@ export class Scorer {
 
   /** False if some rule has to wait for facts. */
   #evaluate(pass: Pass, row: number, found: Found[]): boolean {
-    const evaluation = ++this.#evaluations;
+    this.#evaluations++;
     let isSure = true;
-    const attempt = (live: Live | undefined) => {
-      if (!live || live.triedIn === evaluation || !this.#enter(live)) return;
-      live.triedIn = evaluation;
-      const verdict = live.test(pass, row);
-      const score = verdict ? this.#pointsOf(live, pass, row) : 0;
-      if (verdict === undefined || score === undefined) isSure = false;
-      else if (verdict) {
-        found.push({ rule: live, score });
-        this.matched.add(live.rule);
-      }
-    };
     for (let search = 0; search < pass.searches.length; search++) {
-      for (const id of pass.hits(search, row)) attempt(this.#triggered[id]);
+      const hits = pass.hits(search, row);
+      for (let i = 0; i < hits.length; i++)
+        isSure = this.#attempt(this.#triggered[hits[i]], pass, row, found) && isSure;
     }
-    for (const live of this.#untriggered) attempt(live);
-    if (found.some(({ rule }) => rule.rule.final)) {
+    for (let i = 0; i < this.#untriggered.length; i++)
+      isSure = this.#attempt(this.#untriggered[i], pass, row, found) && isSure;
+    if (this.#hasFinal && found.some(({ rule }) => rule.rule.final)) {
       const [first] = found.filter(({ rule }) => rule.rule.final).sort((a, b) => a.rule.index - b.rule.index);
       found.splice(0, found.length, first);
     }
     return isSure;
+  }
+
+  #attempt(live: Live | undefined, pass: Pass, row: number, found: Found[]): boolean {
+    if (!live || live.triedIn === this.#evaluations || !this.#enter(live)) return true;
+    live.triedIn = this.#evaluations;
+    const verdict = live.test(pass, row);
+    const score = verdict ? this.#pointsOf(live, pass, row) : 0;
+    if (verdict === undefined || score === undefined) return false;
+    if (verdict) found.push({ rule: live, score });
+    if (verdict && !live.hasMatched) live.hasMatched = this.matched.add(live.rule).size > 0;
+    return true;
   }
 
   #pointsOf(live: Live, pass: Pass, row: number): number | undefined {
@@ -231,7 +241,7 @@ export class Scorer {
         do {
           this.#running = undefined;
           work(index);
-        } while (++index < count && performance.now() < end);
+        } while (++index < count && (index % CLOCK_EVERY > 0 || performance.now() < end));
       });
       if (finished) continue;
       pass.reconsider();

@@ -79,6 +79,8 @@ export class Summary implements Iterable<SummaryLine> {
   #isScored = false;
   #loaded = Ranges.empty;
   #folded = Ranges.empty;
+  /** The last threads that were built, and all that they depend on. */
+  #threaded: { shown: Ranges; key: unknown[]; tree: Threads } | undefined;
   #overrides: Partial<ReaderSettings>;
   /** Nothing is scored. */
   readonly #isPlain: boolean;
@@ -179,6 +181,12 @@ export class Summary implements Iterable<SummaryLine> {
   /** Whether the group has articles that `load` would add, or has lost some that are shown. @internal */
   get isStale(): boolean {
     return this.#edition !== this.group.edition || this.selection.isStale;
+  }
+
+  /** Whether `load` would need nothing of the backend. @internal */
+  get isCached(): boolean {
+    this.selection.update();
+    return this.articles.size > 0 && this.articles.subtract(this.overview.numbers).size === 0;
   }
 
   /** @internal */
@@ -384,7 +392,21 @@ export class Summary implements Iterable<SummaryLine> {
     };
     const limit = this.limits.at(-1);
     const shown = limit?.intersect(this.#loaded) ?? this.#loaded.subtract(this.hidden);
-    const tree = threadsOf(shown);
+    const key = [
+      overview,
+      overview.size,
+      ...[settings.sort].flat(),
+      settings.threads,
+      gather,
+      falseRoot,
+      settings.sparseThreads,
+    ];
+    const last = this.#threaded;
+    const isSame =
+      last?.shown.equals(shown) && key.length === last.key.length && key.every((each, i) => each === last.key[i]);
+    // New scores seldom change what is listed.
+    const tree = last && isSame && !/score/.test(String(settings.sort)) ? last.tree : threadsOf(shown);
+    this.#threaded = { shown, key, tree };
     const dormant = limit || selection.isAll ? Ranges.empty : this.group.marks.dormant;
     const sleeping = withoutFollowups(
       overview,

@@ -29,7 +29,7 @@ import { faceOf, summaryLine } from "./line.ts";
 import { TreeBuffer } from "./tree.ts";
 
 /** A load that takes longer shows what it has so far, and goes on behind the keys. */
-const FIRST_SCREEN_MS = 150;
+const FIRST_SCREEN_MS = 80;
 const PROGRESS_MS = 200;
 const TREE_SHARE = 0.15;
 
@@ -76,16 +76,18 @@ export class SummaryBuffer extends Buffer {
   ) {
     const open = editor.windows.buffers.find((each) => each instanceof SummaryBuffer && each.group === group);
     if (open) editor.windows.kill(open);
-    await group.checkIfPossible(signal);
-    if (group.error) editor.report(group.error);
     const display = group.parameter("display");
     const usual = display === "all" || typeof display === "number" ? display : "usual";
-    const buffer = new SummaryBuffer(
-      editor,
-      origin,
-      group,
-      new Summary(group, choice === "usual" ? usual : choice, { isPlain, hasGhosts: true }),
-    );
+    const make = () => new Summary(group, choice === "usual" ? usual : choice, { isPlain, hasGhosts: true });
+    const check = async (signal: AbortSignal) => {
+      await group.checkIfPossible(signal);
+      if (group.error) editor.report(group.error);
+    };
+    // What is cached shows before the server answers, unless the answer decides what to show.
+    const early = group.link.cachesArticles && (group.showsRead || group.unread.size > 0) ? make() : undefined;
+    const cached = early?.isCached ? early : undefined;
+    if (!cached) await check(signal);
+    const buffer = new SummaryBuffer(editor, origin, group, cached ?? make());
     const { promise: started, resolve } = withResolvers();
     const arranged = new Promise((settle) => buffer.summary.arranged.on(settle)).then(resolve);
     const loading = buffer.load({}, signal, resolve).catch((error) => {
@@ -96,7 +98,12 @@ export class SummaryBuffer extends Buffer {
     if (buffer.#progress !== undefined && buffer.length === 0)
       await Promise.race([buffer.summary.arrange(signal), arranged]);
     buffer.#open();
-    editor.background(() => loading);
+    editor.background(async (signal) => {
+      await loading;
+      if (!cached) return;
+      editor.drawNow();
+      await check(signal);
+    });
     return buffer;
   }
 
