@@ -8,9 +8,12 @@ export const TOPI = [process.execPath, fileURLToPath(new URL("../../bin/topi.js"
 
 const primed = new Set();
 
-/** A warm case is run once beforehand. So is a cold one on a server, whose own caches are then warm for everyone. */
+/**
+ * A warm case is run once beforehand. So is a cold one on a server, whose own caches are then warm for everyone.
+ * neomutt sets an mbox's times even when it only reads, which Topi takes for a rewrite.
+ */
 async function measure(name, files, { warm, source }, run) {
-  if (!primed.has(name) && (warm || source === "imap")) await run(homeOf(name, files));
+  if ((!primed.has(name) || source === "mbox") && (warm || source === "imap")) await run(homeOf(name, files));
   primed.add(name);
   return run(homeOf(name, files, warm));
 }

@@ -1,10 +1,9 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import type { Article } from "./article/article.ts";
 import type { Host, SelectMethod } from "./backend.ts";
 import type { WritingConfig } from "./compose/config.ts";
 import type { Outbox } from "./compose/outbox.ts";
 import { reorder } from "./groups/arranging.ts";
+import { burst, burstAll } from "./groups/bursting.ts";
 import { changeServer } from "./groups/carrying.ts";
 import type { Arrival, Cancellable, Context } from "./groups/context.ts";
 import { Errands } from "./groups/errands.ts";
@@ -36,8 +35,7 @@ import type { MailConfig } from "./splitting/rules.ts";
 import { Store } from "./store/store.ts";
 import { Emitter } from "./support/async.ts";
 import { asError, isAbort, TopiError } from "./support/errors.ts";
-import { asBuffer, expandPath, replaceFile } from "./support/files.ts";
-import { keyName } from "./support/key-hash.ts";
+import { expandPath } from "./support/files.ts";
 import { watchFolder } from "./support/watch.ts";
 import type { SyncOptions, SyncReport } from "./sync/options.ts";
 
@@ -157,33 +155,13 @@ export class Reader {
   }
 
   /** The messages or parts inside an article, as a group that lasts as long as the cache. */
-  burst({ bytes, subject }: Article, { signal }: Cancellable = {}): Promise<Group> {
-    return this.#document(bytes, subject, signal);
+  burst(article: Article, { signal }: Cancellable = {}): Promise<Group> {
+    return burst(this.#context, article, signal);
   }
 
   /** The same, for what is inside several. @internal */
-  async burstAll(articles: readonly Article[], signal?: AbortSignal): Promise<Group> {
-    const batch: Uint8Array[] = [];
-    for (const article of articles) {
-      const inside = await this.burst(article, { signal });
-      await inside.check({ signal });
-      for (const number of inside.articles) {
-        const { bytes } = await inside.article(number, { signal });
-        batch.push(Buffer.from(`#! rnews ${bytes.length}\n`), bytes);
-      }
-    }
-    return this.#document(Buffer.concat(batch), "documents", signal);
-  }
-
-  async #document(bytes: Uint8Array, subject: string, signal?: AbortSignal): Promise<Group> {
-    const name =
-      subject
-        .replace(/[^\p{L}\p{N}]+/gu, " ")
-        .trim()
-        .slice(0, 40) || "digest";
-    const path = join(this.#context.cacheDirectory, "documents", keyName(asBuffer(bytes).toString("latin1")), name);
-    if (!existsSync(path)) replaceFile(path, [bytes]);
-    return this.group(`document:${path}`, { signal });
+  burstAll(articles: readonly Article[], signal?: AbortSignal): Promise<Group> {
+    return burstAll(this.#context, articles, signal);
   }
 
   /** For writing and sending. */

@@ -2,16 +2,16 @@ import { SMTP_SCHEMA, type SmtpOptions, sendmail, smtp } from "@topi/backends";
 import { type Identity, options, type PostingStyle, type WritingConfig } from "@topi/core";
 import * as v from "valibot";
 
-interface MailOptions {
+interface TransportOptions {
   readonly smtp?: SmtpOptions;
   /** A program and its arguments, in place of `smtp`. */
   readonly sendmail?: readonly string[];
 }
 
 /** The part of the config that is about sending. */
-export interface WritingOptions extends MailOptions {
+export interface WritingOptions extends TransportOptions {
   readonly identity?: Identity;
-  readonly postingStyles?: readonly (PostingStyle & MailOptions)[];
+  readonly postingStyles?: readonly (PostingStyle & TransportOptions)[];
   /** A mail-to-news gateway: an address, or a host that takes `comp-lang-c@host`. */
   readonly gateway?: string;
 }
@@ -47,6 +47,6 @@ export function transportsOf(config: WritingOptions): WritingConfig {
   return { postingStyles, transport: transportOf(config) };
 }
 
-function transportOf(given: MailOptions) {
+function transportOf(given: TransportOptions) {
   return given.sendmail ? sendmail(given.sendmail) : given.smtp && smtp(given.smtp);
 }

@@ -26,6 +26,13 @@ import { uuencodeSeries } from "./uuencode.ts";
 
 type Configured = () => WritingConfig & { readonly settings?: object };
 
+interface Queuing {
+  readonly at?: Date | string;
+  readonly again?: boolean;
+  /** @internal */
+  readonly retry?: number;
+}
+
 /** Writes, keeps and sends messages. */
 export class Outbox {
   readonly #library: Library;
@@ -84,14 +91,8 @@ export class Outbox {
   }
 
   /** Leaves a draft for `flush`. `at` is a time, or a delay such as "3h". Its files are read now. */
-  async queue(
-    draft: Draft,
-    {
-      at = new Date(),
-      again = false,
-      retry,
-    }: { at?: Date | string; again?: boolean /** @internal */; retry?: number } = {},
-  ): Promise<Date> {
+  async queue(draft: Draft, options: Queuing = {}): Promise<Date> {
+    const { at = new Date(), again = false, retry } = options;
     const due = typeof at === "string" ? parseDelay(at) : at;
     demandUnsent(draft.record, again);
     draft.save();

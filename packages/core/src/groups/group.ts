@@ -1,5 +1,5 @@
 import type { Article } from "../article/article.ts";
-import type { GroupInfo, GroupStatus, Role } from "../backend.ts";
+import type { GroupInfo, Role } from "../backend.ts";
 import {
   MARK_CHANGES,
   type Mark,
@@ -9,7 +9,6 @@ import {
   NO_MARKS,
   unreadOf,
 } from "../marks/marks.ts";
-import { mergeMarks } from "../marks/merge.ts";
 import { Ranges } from "../marks/ranges.ts";
 import type { Header } from "../overview/overview.ts";
 import type { SourcedRule } from "../scoring/rules.ts";
@@ -18,9 +17,9 @@ import type { GroupRecord, GroupState } from "../store/group-record.ts";
 import type { Rulebook } from "../summary/rulebook.ts";
 import type { HeaderSource, SummarySource } from "../summary/source.ts";
 import { Summary, type SummaryOptions } from "../summary/summary.ts";
-import { abortable, Queue } from "../support/async.ts";
-import { asError, isAbort, isKind, TopiError } from "../support/errors.ts";
-import { followRenumbering } from "./carrying.ts";
+import { Queue } from "../support/async.ts";
+import { isKind, TopiError } from "../support/errors.ts";
+import { Checker } from "./checker.ts";
 import { Contents, isSmall } from "./contents.ts";
 import { type Cancellable, type Context, NEVER } from "./context.ts";
 import { Copies } from "./copies.ts";
@@ -57,11 +56,9 @@ export class Group implements SummarySource {
   readonly #queue = new Queue();
   readonly #contents: Contents;
   readonly #keeper: MarkKeeper;
+  readonly #checker: Checker;
   /** How often its cache has been dropped under an open summary. */
   #restarts = 0;
-  #isChecked = false;
-  /** The last check found no such group. */
-  #isGone = false;
   #joined: Record<"listed" | "kept" | "all", Ranges> | undefined;
   #counted: { articles: Ranges; marks: Marks; unread: Ranges } | undefined;
 
@@ -76,6 +73,7 @@ export class Group implements SummarySource {
       this.#update(({ present }) => ({ present: present.subtract(gone) })),
     );
     this.#keeper = new MarkKeeper(context, this, this.#queue, (change) => this.#update(change));
+    this.#checker = new Checker(context, this, this.#contents, this.#queue, (change) => this.#update(change));
     this.copies = new Copies(context, this);
   }
 
@@ -143,7 +141,7 @@ export class Group implements SummarySource {
   /** With those whose move or deletion is queued. @internal */
   get held(): Ranges {
     const { present, kept } = this.record.state;
-    if (this.#isGone) return kept;
+    if (this.#checker.isGone) return kept;
     const listed = present.size ? present : (this.listed?.articles ?? present);
     if (kept.size === 0) return listed;
     if (this.#joined?.listed !== listed || this.#joined.kept !== kept)
@@ -218,29 +216,7 @@ export class Group implements SummarySource {
   /** A check that may leave the count an estimate unless `thorough`. @internal */
   async refresh(thorough: boolean, signal = NEVER): Promise<void> {
     if (this.link.offline) return;
-    const work = this.#queue.run(async () => {
-      const backend = await this.link.backend();
-      const status = await this.#contents.collect((headers) =>
-        this.link.reach(() => backend.check(this.record.name, { thorough, signal, headers })),
-      );
-      await followRenumbering(this.#context, this, status, thorough, signal);
-      this.#isGone = false;
-      this.listed &&= { ...this.listed, articles: undefined };
-      const { present } = this.record.state;
-      this.#update((state) => this.#absorb(state, status));
-      const articles =
-        present.size || this.#isChecked ? this.unread.subtract(Ranges.span(0, present.max ?? 0)) : Ranges.empty;
-      this.#isChecked = true;
-      if (articles.size) this.#context.arrived.emit({ group: this, articles });
-      return status;
-    });
-    try {
-      this.#setError((await abortable(work, signal)).error);
-    } catch (error) {
-      this.#isGone ||= isKind(error, "not-found");
-      if (!isAbort(error)) this.#setError(asError(error));
-      throw error;
-    }
+    await this.#checker.check(thorough, signal);
     await this.sendMarks().catch(this.#context.warn);
   }
 
@@ -458,22 +434,7 @@ export class Group implements SummarySource {
     return this.#queue.run(async () => {});
   }
 
-  #absorb(state: GroupState, status: GroupStatus): Partial<GroupState> {
-    const { articles, estimated, marks, edition = "", description = state.description } = status;
-    if (edition !== state.edition) this.#contents.forget();
-    const known = state.present.max ?? 0;
-    const gaps = estimated ? Ranges.span(state.present.min ?? 1, known).subtract(state.present) : Ranges.empty;
-    const present = articles.subtract(gaps);
-    return { present, edition, description, ...(marks && mergeMarks(state, present, marks)) };
-  }
-
   #update(change: (state: GroupState) => Partial<GroupState>): void {
     if (this.record.update((state) => noteExpiring(state, change(state)))) this.#context.changed.emit();
-  }
-
-  #setError(error: Error | undefined): void {
-    if (error === this.error) return;
-    this.error = error;
-    this.#context.changed.emit();
   }
 }

@@ -7,7 +7,7 @@ import { isKind } from "../support/errors.ts";
 import type { Context } from "./context.ts";
 import type { Group } from "./group.ts";
 
-type Update = (change: (state: GroupState) => Partial<GroupState>) => void;
+export type Update = (change: (state: GroupState) => Partial<GroupState>) => void;
 
 /** Stores a group's marks, and passes them on to its backend. */
 export class MarkKeeper {

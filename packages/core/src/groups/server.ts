@@ -73,7 +73,10 @@ export class Server {
   }
 
   /** Makes a mail folder, and subscribes to it. */
-  async create(name: string, /** @internal */ isUndoable = true): Promise<Group> {
+  create(name: string): Promise<Group>;
+  /** @internal */
+  create(name: string, isUndoable: boolean): Promise<Group>;
+  async create(name: string, isUndoable = true): Promise<Group> {
     await (await this.link.writer("make groups", ({ folders }) => folders)).create(name);
     const group = await this.open(name);
     if (isUndoable) group.setLevel(LEVELS.default);

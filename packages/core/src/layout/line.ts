@@ -6,12 +6,13 @@ export interface Span {
   readonly face?: string;
   /** The URL that it stands for. */
   readonly link?: string;
-  /** The URL of the image that it is the label of. */
+  /** The URL of the image that it is the label of. @internal */
   readonly source?: string;
-  /** The fragments, as in `#name`, that lead here. */
+  /** The fragments, as in `#name`, that lead here. @internal */
   readonly anchors?: readonly string[];
+  /** @internal */
   readonly control?: Control;
-  /** One row of a picture, which a terminal that can draws over the text. */
+  /** One row of a picture, which a terminal that can draws over the text. @internal */
   readonly image?: { readonly picture: Picture; readonly row: number };
 }
 

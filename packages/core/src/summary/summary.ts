@@ -1,6 +1,6 @@
 import { Ranges } from "../marks/ranges.ts";
 import { copyHeader, type Header, type Overview } from "../overview/overview.ts";
-import { isSort, type Sort, sortRows } from "../overview/sorting.ts";
+import { isSort, type Sort } from "../overview/sorting.ts";
 import { ADAPTED_MARKS, type Policy, type SourcedRule } from "../scoring/rules.ts";
 import type { ReaderSettings } from "../settings.ts";
 import { Emitter, Queue } from "../support/async.ts";
@@ -15,6 +15,7 @@ import type { Rulebook } from "./rulebook.ts";
 import { type Reason, Scores } from "./scores.ts";
 import { type Choice, Selection } from "./selection.ts";
 import type { HeaderSource, SummarySource } from "./source.ts";
+import { Threader } from "./threader.ts";
 import { Visit } from "./visit.ts";
 
 export interface SummaryOptions {
@@ -64,8 +65,6 @@ export class Summary implements Iterable<SummaryLine> {
   lines: Lines;
   /** Rules for this visit alone. @internal */
   readonly passingRules: SourcedRule[] = [];
-  /** Whether there may be lines with no article, which a script would not expect. @internal */
-  readonly hasGhosts: boolean;
   /** What their scores keep off the list. @internal */
   hidden = Ranges.empty;
   /** Each is all that is listed while it is the last. @internal */
@@ -79,15 +78,14 @@ export class Summary implements Iterable<SummaryLine> {
   #isScored = false;
   #loaded = Ranges.empty;
   #folded = Ranges.empty;
-  /** The last threads that were built, and all that they depend on. */
-  #threaded: { shown: Ranges; key: unknown[]; tree: Threads } | undefined;
+  readonly #threader: Threader;
   #overrides: Partial<ReaderSettings>;
   /** Nothing is scored. */
   readonly #isPlain: boolean;
 
   /** @internal */
   constructor(group: SummarySource, choice: Choice, { scoreFile = "", isPlain = false, hasGhosts = false } = {}) {
-    this.hasGhosts = hasGhosts;
+    this.#threader = new Threader(hasGhosts);
     this.#isPlain = isPlain;
     this.#overrides = isPlain ? { threads: false } : {};
     this.group = group;
@@ -381,32 +379,11 @@ export class Summary implements Iterable<SummaryLine> {
 
   #layOut(): void {
     const { overview, settings, selection, visit } = this;
-    const { gather, falseRoot } = settings;
-    const threading = this.hasGhosts
-      ? settings
-      : { ...settings, sparseThreads: false, falseRoot: falseRoot === "dummy" ? undefined : falseRoot };
-    const threadsOf = (articles: Ranges) => {
-      const rows = overview.rows(articles);
-      const facts = { scoreOf: (row: number) => this.scoreOfRow(row), tree: () => thread(overview, rows, { gather }) };
-      return thread(overview, sortRows(overview, rows, settings.sort, facts), threading);
-    };
+    const threadsOf = (articles: Ranges) =>
+      this.#threader.threadsOf(overview, articles, settings, (row) => this.scoreOfRow(row));
     const limit = this.limits.at(-1);
     const shown = limit?.intersect(this.#loaded) ?? this.#loaded.subtract(this.hidden);
-    const key = [
-      overview,
-      overview.size,
-      ...[settings.sort].flat(),
-      settings.threads,
-      gather,
-      falseRoot,
-      settings.sparseThreads,
-    ];
-    const last = this.#threaded;
-    const isSame =
-      last?.shown.equals(shown) && key.length === last.key.length && key.every((each, i) => each === last.key[i]);
-    // New scores seldom change what is listed.
-    const tree = last && isSame && !/score/.test(String(settings.sort)) ? last.tree : threadsOf(shown);
-    this.#threaded = { shown, key, tree };
+    const tree = threadsOf(shown);
     const dormant = limit || selection.isAll ? Ranges.empty : this.group.marks.dormant;
     const sleeping = withoutFollowups(
       overview,
