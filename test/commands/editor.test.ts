@@ -137,18 +137,18 @@ describe("extensions", () => {
 
   test("a reload cleans up, and leaves nothing of the old one", async () => {
     const log = [];
-    const old = { name: "old", keys: { summary: { y: "end-of-buffer" } }, setup: () => () => log.push("gone") };
+    const old = { name: "old", keys: { summary: { "C-c y": "end-of-buffer" } }, setup: () => () => log.push("gone") };
     const config = { extensions: [old], faces: { heading: { color: 1 } } };
     const keyboard = await enter(config);
     expect(keyboard.editor.display.configure.mock.lastCall[0].heading).toEqual({ color: 1 });
     config.extensions.pop();
-    await keyboard.press("q r RET y");
+    await keyboard.press("q r RET C-c y");
     expect([log, keyboard.echo]).toEqual([["gone"], expect.stringMatching("y is undefined")]);
   });
 
   const fail = () => JSON.parse("{");
   test.each([
-    ["a command", { commands: { bad: { doc: "", keys: ["y"], run: fail } } }, "y"],
+    ["a command", { commands: { bad: { doc: "", keys: ["C-c y"], run: fail } } }, "C-c y"],
     ["advice", { advice: { "next-line": fail } }, "C-n"],
     ["a hook", { hooks: { articleShown: async () => fail() } }, "SPC = M-u M-<"],
     ["a sort", { sorts: { bad: fail } }, "M-x 'summary-sort-by-bad' RET"],
