@@ -49,7 +49,7 @@ export class Bookmarks {
   async import(file: string): Promise<number> {
     const path = expandPath(file);
     const text = readTextFile(path);
-    const found = /^\s*\[BOOKMARKS\]/im.test(text) ? readIni(text) : await readHtml(text, pathToFileURL(path).href);
+    const found = /^[ \t]*\[BOOKMARKS\]/im.test(text) ? readIni(text) : await readHtml(text, pathToFileURL(path).href);
     if (found.length === 0)
       throw new TopiError("format", `${path} has no bookmarks`, {
         hint: "Topi reads those of lynx, w3m and Bombadillo.",

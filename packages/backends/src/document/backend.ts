@@ -1,12 +1,12 @@
 import { readFileSync, statSync } from "node:fs";
-import { type Backend, type Host, type MarkKind, Queue, Ranges, TopiError } from "@topi/core";
+import { type Backend, codeOf, type Host, type MarkKind, Queue, Ranges, TopiError } from "@topi/core";
 import { attempt } from "../files/durable.ts";
 import { noSuchGroup } from "../files/folders.ts";
 import { watchFile } from "../files/watch.ts";
 import { keyOfMessage } from "../mbox/key.ts";
 import { type Item, splitBabyl, splitMbox, splitMmdf, splitRnews } from "./batches.ts";
 import { burst } from "./burst.ts";
-import { type Format, formatOf, plainText } from "./formats.ts";
+import { type Format, formatOf, MAX_DOCUMENT, plainText } from "./formats.ts";
 
 const SPLITTERS: Record<Format, (file: Buffer) => Item[]> = {
   babyl: splitBabyl,
@@ -27,7 +27,7 @@ export function openDocument(path: string, host: Host, only?: "babyl"): Backend 
     const { size, ctimeMs, ino } = statSync(path);
     const stamp = `${size} ${ctimeMs} ${ino}`;
     if (held?.stamp === stamp) return held.items;
-    const items = await split(path, plainText(readFileSync(path)), only);
+    const items = await split(path, read(path, size), only);
     const numbers = host.number("", Uint32Array.from(items.flatMap(({ bytes }) => keyOfMessage(bytes))));
     held = { stamp, items: new Map(items.map((item, place) => [numbers[place], item])) };
     return held.items;
@@ -69,6 +69,18 @@ export function openDocument(path: string, host: Host, only?: "babyl"): Backend 
 
     watch: (_, changed) => watchFile(path, changed),
   };
+}
+
+function read(path: string, size: number): Buffer {
+  try {
+    if (size <= MAX_DOCUMENT) return plainText(readFileSync(path));
+  } catch (cause) {
+    if (codeOf(cause)?.startsWith("Z_")) throw new TopiError("format", `${path} is a damaged gzip file`, { cause });
+    if (codeOf(cause) !== "ERR_BUFFER_TOO_LARGE") throw cause;
+  }
+  throw new TopiError("format", `${path} holds more than ${MAX_DOCUMENT / 1e6} MB`, {
+    hint: "Only an mbox may be larger.",
+  });
 }
 
 async function split(path: string, text: Buffer, only?: "babyl"): Promise<Item[]> {

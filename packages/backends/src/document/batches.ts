@@ -13,9 +13,10 @@ const EOOH = "*** EOOH ***";
 
 /** Each message is a line of labels, the original head, a marker, the head as Rmail showed it, and the body. */
 export function splitBabyl(file: Buffer): Item[] {
+  const textEnd = file.findLastIndex((byte) => byte > 0x20);
   const sections = between(
     file,
-    lineStarts(file, "\x1f").filter((at) => endsSection(file, at)),
+    lineStarts(file, "\x1f").filter((at) => file[at + 1] === 0x0c || at > textEnd),
   );
   return sections.flatMap((section) => {
     // What is left of the line with the form feed.
@@ -67,10 +68,6 @@ export function splitMbox(file: Buffer): Item[] {
     const gap = /(?<=\n)\r?\n$/.exec(entry.subarray(-3).toString("latin1"))?.[0].length ?? 0;
     return { bytes: unquote(afterLine(entry.subarray(0, entry.length - gap))) };
   });
-}
-
-function endsSection(file: Buffer, at: number): boolean {
-  return file[at + 1] === 0x0c || isBlank(file.subarray(at + 1));
 }
 
 function lineStarts(file: Buffer, text: string): number[] {

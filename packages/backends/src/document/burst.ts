@@ -15,6 +15,7 @@ const FORWARD_END = /^-{2,} *end (?:of )?forwarded.*/im;
 /** The messages of a digest, the parts of a forward or a multipart, or else the message itself. */
 export async function burst(message: Buffer): Promise<Buffer[]> {
   const { root } = await parseMessage(message);
+  if (root.excess) return [message];
   const head = headOf(message).replaceAll("\r\n", "\n");
   const digests = entitiesOf(root).filter(({ type }) => type === "multipart/digest");
   const parts = (digests.length ? digests : [root])

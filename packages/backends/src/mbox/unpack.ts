@@ -1,4 +1,4 @@
-import { createReadStream, createWriteStream, renameSync, rmSync } from "node:fs";
+import { createReadStream, createWriteStream, renameSync, rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { constants, createGunzip, gunzipSync } from "node:zlib";
@@ -7,6 +7,10 @@ import { firstSeparator } from "./separator.ts";
 
 /** What has to be undone before a file can be scanned in place. */
 type Packing = "gzip" | "utf-16le" | "utf-16be" | "cr";
+
+/** Mail shrinks to a third or a tenth. A file that grows far more than that would only fill the disk. */
+const MAX_GROWTH = 200;
+const ALWAYS_UNPACKED = 100e6;
 
 export function packingOf(start: Buffer): Packing | undefined {
   const text = start.toString("latin1");
@@ -31,10 +35,21 @@ export function looksLikeMbox(start: Buffer): boolean {
 export async function unpack(path: string, packing: Packing, target: string, signal: AbortSignal): Promise<boolean> {
   makePrivateDirectory(dirname(target));
   const draft = `${target}.${process.pid}.tmp`;
+  async function* withinReason(chunks: AsyncIterable<Buffer>) {
+    let room = Math.max(ALWAYS_UNPACKED, statSync(path).size * MAX_GROWTH);
+    for await (const chunk of chunks) {
+      room -= chunk.length;
+      if (room >= 0) yield chunk;
+      else
+        throw new TopiError("format", `${path} unpacks to more than ${MAX_GROWTH} times its size`, {
+          hint: "If you trust it, unpack it with gunzip.",
+        });
+    }
+  }
   const copy = (finishFlush: number) => {
     const [input, output] = [createReadStream(path), createWriteStream(draft, { mode: 0o600 })];
     if (packing === "gzip")
-      return pipeline(input, createGunzip({ chunkSize: 1 << 20, finishFlush }), output, { signal });
+      return pipeline(input, createGunzip({ chunkSize: 1 << 20, finishFlush }), withinReason, output, { signal });
     return pipeline(input.map(converter(packing)), output, { signal });
   };
   try {

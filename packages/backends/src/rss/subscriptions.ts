@@ -1,7 +1,10 @@
-import { readFileSync } from "node:fs";
-import { expandPath, fileError } from "@topi/core";
+import { readFileSync, statSync } from "node:fs";
+import { expandPath, fileError, TopiError } from "@topi/core";
 import { isWebUrl } from "../web/url.ts";
 import { readOpml } from "./opml.ts";
+
+/** As for a feed on the web. */
+const MAX_SIZE = 50e6;
 
 export interface Subscription {
   /** A web address, or the absolute path of a file. */
@@ -38,8 +41,9 @@ export function listSubscriptions(
 
 export function readFile(path: string): Buffer {
   try {
-    return readFileSync(path);
+    if (statSync(path).size <= MAX_SIZE) return readFileSync(path);
   } catch (error) {
     throw fileError(error, "read", path);
   }
+  throw new TopiError("format", `${path} is larger than ${MAX_SIZE / 1e6} MB`);
 }

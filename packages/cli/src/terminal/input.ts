@@ -28,15 +28,20 @@ const NAMED: Record<string, string> = {
 /** Turns what a terminal sends, split anywhere, into keys and other events. */
 export class InputDecoder {
   #text = "";
+  /** The end of what came before, while a paste is open: only it and what is new need searching. */
+  #pasteTail: string | undefined;
 
   /** Whether it holds the start of what may be a sequence. If no more comes soon, call `flush`. */
   get waiting(): boolean {
-    return this.#text.length > 0 && !this.#text.startsWith(`${ESC}[200~`);
+    return this.#text.length > 0 && this.#pasteTail === undefined;
   }
 
   push(text: string): Input[] {
     this.#text += text;
-    return this.#drain(false);
+    const recent = this.#pasteTail?.concat(text);
+    if (recent === undefined || recent.includes(PASTE_END)) return this.#drain(false);
+    this.#pasteTail = recent.slice(-PASTE_END.length);
+    return [];
   }
 
   flush(): Input[] {
@@ -51,12 +56,16 @@ export class InputDecoder {
       this.#text = this.#text.slice(read.length);
       if (read.input) inputs.push(read.input);
     }
+    this.#pasteTail = this.#text.startsWith(`${ESC}[200~`) ? this.#text.slice(-PASTE_END.length) : undefined;
     return inputs;
   }
 }
 
 function readInput(text: string, final: boolean): { length: number; input?: Input } | undefined {
   const first = (of: string) => String.fromCodePoint(of.codePointAt(0) ?? 0);
+  // No key sends a C1 control, and a terminal might obey its echo.
+  const control = /^[\x80-\x9f]/.test(text[0] === ESC ? text.slice(1, 2) : text[0]);
+  if (control) return { length: text[0] === ESC ? 2 : 1 };
   if (text[0] !== ESC) return { length: first(text).length, input: { key: keyName(first(text)) } };
   const rest = text.slice(1);
 

@@ -6,7 +6,9 @@ export interface Address {
   readonly address: string;
 }
 
-const TOKEN = /"(?:\\.|[^"\\])*"|\((?:\\.|[^()\\]|\([^()]*\))*\)|<[^<>]*>|\[[^[\]]*\]|[^"(<[,:;]+|./gs;
+// Bounded, since each quote or bracket that is never closed would be searched to the end.
+const TOKEN =
+  /"(?:\\.|[^"\\]){0,998}"|\((?:\\.|[^()\\]|\([^()]{0,998}\)){0,998}\)|<[^<>]*>|\[[^[\]]*\]|[^"(<[,:;]+|./gs;
 
 /**
  * Reads an address list (RFC 5322 §3.4), with groups flattened. If it is `encoded`, names are decoded

@@ -23,7 +23,11 @@ export function readHead(
 /** The same fields with their encoded words left alone, for those that must be taken apart first. */
 export function rawFields(bytes: Uint8Array): Field[] {
   const { raw, charset } = splitHead(bytes);
-  return raw.map(({ name, value }) => ({ name, value: decodeText(value, charset).replace(/\s*[\r\n]\s*/g, " ") }));
+  return raw.map(({ name, value }) => ({ name, value: unfold(decodeText(value, charset)) }));
+}
+
+function unfold(value: string): string {
+  return value.replace(/\s+/g, (space) => (/[\r\n]/.test(space) ? " " : space));
 }
 
 /** Those in all the fields of this name. */

@@ -1,9 +1,12 @@
+import { Readable } from "node:stream";
 import { buffer as collect } from "node:stream/consumers";
 import type { MimeNode, SplitterChunk } from "@zone-eu/mailsplit";
 import { recode } from "../headers/recode.ts";
 import { resolveLink } from "../layout/links.ts";
 import { asBuffer } from "../support/files.ts";
+import { formatSize } from "../text/size.ts";
 import { type Field, fieldValue, readHead } from "./head.ts";
+import { MAX_DEPTH, MAX_HEAD, MAX_MESSAGE, MAX_PARTS, TOO_MANY_PARTS } from "./limits.ts";
 
 /** A node of the MIME tree. */
 export interface Entity {
@@ -22,12 +25,14 @@ export interface Entity {
   readonly url?: string;
   /** The first part of a multipart/signed, byte for byte. */
   readonly signed?: Buffer;
+  /** The limit that it is past. Its content is then the whole message, not taken apart. */
+  readonly excess?: string;
   readonly children: readonly Entity[];
 }
 
-const LIMITS = { maxHeadSize: 16 << 20, maxChildNodes: 10_000 };
 /** Each costs a search of the whole message. */
 const MAX_SIGNED = 100;
+const PIECE = 1 << 18;
 
 /** Splits a message. One that cannot be split comes back as plain text, so that it can still be read. */
 async function parseMime(bytes: Uint8Array, fields: readonly Field[], bodyStart: number): Promise<Entity> {
@@ -46,7 +51,7 @@ async function parseMime(bytes: Uint8Array, fields: readonly Field[], bodyStart:
   const isBare = /^text\/plain\s*(?:;\s*charset\s*=[^;]*;?)?$/i.test(type);
   if (isBare && !isEncoded && !fieldValue(fields, "content-disposition")) return plain;
 
-  const root = await split(asBuffer(bytes)).catch(() => undefined);
+  const root = await split(withSemicolon(asBuffer(bytes), bodyStart)).catch(() => undefined);
   return !root || (root.type.startsWith("multipart/") && root.children.length === 0) ? plain : root;
 }
 
@@ -54,19 +59,46 @@ export async function parseMessage(
   given: Uint8Array,
   choose?: (label?: string) => string | undefined,
 ): Promise<{ fields: Field[]; root: Entity }> {
-  const bytes = recode(given);
-  const { fields, bodyStart } = readHead(bytes, choose);
+  const bytes = given.length > MAX_MESSAGE ? given : recode(given);
+  const { fields, bodyStart } = readHead(bytes.subarray(0, MAX_HEAD + 1), choose);
+  if (bytes.length > MAX_MESSAGE) return { fields, root: whole(bytes, `more than ${formatSize(MAX_MESSAGE)}`) };
+  if (bodyStart > MAX_HEAD) return { fields, root: whole(bytes, `a head of more than ${formatSize(MAX_HEAD)}`) };
   return { fields, root: await parseMime(bytes, fields, bodyStart) };
+}
+
+function whole(bytes: Uint8Array, excess: string): Entity {
+  return { type: "message/rfc822", filename: null, isAttachment: true, content: asBuffer(bytes), excess, children: [] };
+}
+
+/** Puts back the semicolon that some mailers leave out before the boundary. */
+function withSemicolon(bytes: Buffer, bodyStart: number): Buffer {
+  const head = bytes.toString("latin1", 0, bodyStart);
+  const mended = head.replace(/^(content-type:[ \t]*multipart\/[\w-]+)(?=\s+boundary=)/im, "$1;");
+  return mended === head ? bytes : Buffer.concat([Buffer.from(mended, "latin1"), bytes.subarray(bodyStart)]);
+}
+
+/** Mailing lists add their footer to base64 as they do to text. */
+function withoutFooter(base64: Buffer): Buffer {
+  const padding = base64.indexOf("=");
+  const isFooter = padding >= 0 && /^=+(?:[ \t]+\S|\s+[-_]{2})/.test(base64.toString("latin1", padding, padding + 40));
+  return isFooter ? base64.subarray(0, padding + 1) : base64;
 }
 
 async function split(bytes: Buffer): Promise<Entity | undefined> {
   const { Splitter } = (await import("@zone-eu/mailsplit")).default;
-  const splitter = new Splitter({ ignoreEmbedded: true, ...LIMITS });
-  splitter.end(bytes);
+  const splitter = new Splitter({ ignoreEmbedded: true, maxHeadSize: MAX_HEAD, maxChildNodes: Infinity });
   const bodies = new Map<MimeNode, Buffer[]>();
-  for await (const chunk of splitter as AsyncIterable<SplitterChunk>) {
-    if (chunk.type === "node") bodies.set(chunk as MimeNode, []);
-    else if (chunk.type === "body") bodies.get(chunk.node as MimeNode)?.push(chunk.value);
+  const depths = new Map<unknown, number>();
+  // It is fed in pieces, so that it can be stopped.
+  for await (const chunk of Readable.from(piecesOf(bytes)).pipe(splitter) as AsyncIterable<SplitterChunk>) {
+    if (chunk.type === "body") bodies.get(chunk.node as MimeNode)?.push(chunk.value);
+    if (chunk.type !== "node") continue;
+    const node = chunk as MimeNode;
+    const depth = (depths.get(node.parentNode) ?? -1) + 1;
+    if (depth > MAX_DEPTH) return whole(bytes, `parts nested more than ${MAX_DEPTH} deep`);
+    if (bodies.size > MAX_PARTS) return whole(bytes, TOO_MANY_PARTS);
+    depths.set(node, depth);
+    bodies.set(node, []);
   }
 
   const children = new Map<unknown, Entity[]>();
@@ -76,6 +108,7 @@ async function split(bytes: Buffer): Promise<Entity | undefined> {
     const field = (name: string) => (node.headers ? node.headers.getFirst(name) : "");
     const outer = bases.get(node.parentNode);
     bases.set(node, resolveLink(unfoldUrl(field("content-base") || field("content-location")), outer) ?? outer);
+    const body = Buffer.concat(chunks);
     const own: Entity[] = [];
     children.set(node, own);
     if (!children.has(node.parentNode)) children.set(node.parentNode, []);
@@ -85,7 +118,7 @@ async function split(bytes: Buffer): Promise<Entity | undefined> {
       isAttachment: node.disposition === "attachment",
       charset: node.charset || undefined,
       flowed: node.flowed ? { delSp: node.delSp } : undefined,
-      content: await collect(node.getDecoder().end(Buffer.concat(chunks))),
+      content: await collect(node.getDecoder().end(node.encoding === "base64" ? withoutFooter(body) : body)),
       omitted: Number(field("x-topi-omitted")),
       base: bases.get(node),
       url: resolveLink(unfoldUrl(/;\s*url\s*=\s*("[^"]*")/i.exec(field("content-type"))?.[1] ?? "")),
@@ -94,6 +127,10 @@ async function split(bytes: Buffer): Promise<Entity | undefined> {
     });
   }
   return children.get(false)?.[0];
+}
+
+function* piecesOf(bytes: Buffer): Generator<Buffer> {
+  for (let at = 0; at < bytes.length; at += PIECE) yield bytes.subarray(at, at + PIECE);
 }
 
 /** The line break before a boundary belongs to the boundary (RFC 2046 §5.1.1). */

@@ -3,10 +3,12 @@ import type { HtmlDocument } from "../layout/html/document.ts";
 import { declaredCharset, parseHtml } from "../layout/html/parse.ts";
 import { LinkList } from "../layout/links.ts";
 import type { Caller } from "../security/gnupg.ts";
+import { TopiError } from "../support/errors.ts";
 import { asBuffer } from "../support/files.ts";
 import { decodeText } from "../text/charset.ts";
 import { unflow } from "./flowed.ts";
 import { addressesIn, type Field, fieldValue, readHead } from "./head.ts";
+import { Allowance } from "./limits.ts";
 import { type Entity, parseMessage } from "./mime.ts";
 import { controlSeal, open, type Sealed, sealOf, splitArmor } from "./protection.ts";
 import type { Covered, Verdict } from "./verdicts.ts";
@@ -62,6 +64,7 @@ interface Place {
   readonly body: Body;
   readonly shown: boolean;
   readonly depth: number;
+  readonly allowance: Allowance;
   /** The nearest message, whose From a signature should be by. */
   readonly message: Uint8Array;
   readonly under?: readonly Verdict[];
@@ -69,8 +72,6 @@ interface Place {
   readonly caller?: Caller;
 }
 
-/** Messages nested deeper than this are attachments. */
-const MAX_DEPTH = 50;
 const MAX_ATTACHED_TEXT = 100_000;
 /** Each takes a run of GnuPG, and a column of the margin. */
 const MAX_VERDICTS = 20;
@@ -80,7 +81,7 @@ export async function readBody(message: Uint8Array, partial: boolean, reading: R
   const { fields, root } = await parseMessage(message, (label) => charsetFor(label, reading));
   const links = new LinkList();
   const body: Body = { reading, partial, parts: [], sections: [], links, invitations: [], verdicts: [], sealed: false };
-  const place = { body, shown: true, depth: 0, message, caller };
+  const place = { body, shown: true, depth: 0, allowance: new Allowance(), message, caller };
   const control = await unseal(controlSeal(message, fields), place);
   await walk(root, control?.place ?? place);
   // The list is Topi's own, so it is covered as far as all the HTML is.
@@ -92,7 +93,7 @@ export async function readBody(message: Uint8Array, partial: boolean, reading: R
 
 async function walk(entity: Entity, place: Place): Promise<void> {
   const { type, filename, content, children } = entity;
-  const { body, shown, depth } = place;
+  const { body, shown, depth, allowance } = place;
   const seal = sealOf(entity);
   const opened = await unseal(seal, place);
   if (seal && opened) {
@@ -119,11 +120,22 @@ async function walk(entity: Entity, place: Place): Promise<void> {
   const part = { type, filename, size: omitted ?? content.length, content };
   const number = body.parts.push(part);
   if (omitted) return show({ attachment: part, number }, place);
-  const isCalendar = /^(?:text\/calendar|application\/ics)$/.test(type) && (await showCalendar(entity, place));
-  const isMessage = /^message\/(?:rfc822|news|global)$/.test(type) && depth < MAX_DEPTH;
+  const isMessage = /^message\/(?:rfc822|news|global)$/.test(type);
+  const mayBeCalendar = /^(?:text\/calendar|application\/ics)$/.test(type);
   // Attached patches and logs are there to be read.
   const isWanted = !entity.isAttachment || (type !== "text/html" && content.length <= MAX_ATTACHED_TEXT);
-  const isText = SHOWN_AS_TEXT.test(type) && isWanted && !isCalendar;
+  const mayBeText = SHOWN_AS_TEXT.test(type) && isWanted;
+
+  let { excess } = entity;
+  if (isMessage) excess ??= allowance.takeMessage(content, depth, number);
+  else if (mayBeCalendar || (shown && mayBeText))
+    excess = allowance.takeText(content, type === "text/html" || body.reading.html === "always");
+  if (excess) {
+    if (shown) show({ text: `[Not shown: ${excess}. It can be saved.]` }, place);
+    return show({ attachment: part, number }, place);
+  }
+
+  const isText = !(mayBeCalendar && (await showCalendar(entity, place))) && mayBeText;
   if (filename || entity.isAttachment || (shown && !isText)) show({ attachment: part, number }, place);
   if (isMessage) {
     const { fields, root } = await parseMessage(content);
@@ -193,6 +205,8 @@ function charsetFor(label: string | undefined, { charset, isForced }: Reading): 
 
 /** What a part says, taken as text whatever its type. */
 export async function sectionsOfPart({ type, content }: Part, charset?: string): Promise<Section[]> {
+  const excess = new Allowance().takeText(content, type === "text/html");
+  if (excess) throw new TopiError("format", `Cannot show a part with ${excess}`, { hint: "It can be saved." });
   const links = new LinkList();
   const section = await sectionOf({ type, content: asBuffer(content), charset }, links);
   return links.numbered.length ? [section, { references: links.numbered }] : [section];

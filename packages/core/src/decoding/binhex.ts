@@ -1,3 +1,6 @@
+import { MAX_MESSAGE } from "../article/limits.ts";
+import { TopiError } from "../support/errors.ts";
+import { formatSize } from "../text/size.ts";
 import { type DecodedFile, damaged } from "./file.ts";
 
 const DIGITS = "!\"#$%&'()*+,-012345689@ABCDEFGHIJKLMNPQRSTUVXYZ[`abcdefhijklmpqr";
@@ -41,20 +44,24 @@ function unpack(text: string): Uint8Array {
   });
 }
 
+/** Three bytes may stand for 255, so the size is known before any memory is taken. */
 function expandRuns(packed: Uint8Array): Buffer {
-  const pieces: Uint8Array[] = [];
-  let last = 0;
-  for (let at = 0; at < packed.length; ) {
-    const marker = packed.indexOf(RUN, at);
-    const end = marker < 0 ? packed.length : marker;
-    pieces.push(packed.subarray(at, end));
-    if (end > at) last = packed[end - 1];
-    const count = packed[end + 1];
-    if (count === 0) last = RUN;
-    if (count !== undefined) pieces.push(new Uint8Array(count === 0 ? 1 : count - 1).fill(last));
-    at = end + 2;
-  }
-  return Buffer.concat(pieces);
+  const eachRun = (visit: (byte: number, count: number) => void) => {
+    for (let at = 0, last = 0; at < packed.length; at++) {
+      const count = packed[at] === RUN ? (packed[++at] ?? 1) : undefined;
+      if (!count) last = count === 0 ? RUN : packed[at];
+      visit(last, count ? count - 1 : 1);
+    }
+  };
+  let size = 0;
+  eachRun((_, count) => (size += count));
+  if (size > MAX_MESSAGE) throw new TopiError("format", `${WHAT} unpacks to more than ${formatSize(MAX_MESSAGE)}`);
+  const bytes = Buffer.alloc(size);
+  let end = 0;
+  eachRun((byte, count) => {
+    for (const stop = end + count; end < stop; end++) bytes[end] = byte;
+  });
+  return bytes;
 }
 
 function crc16(bytes: Uint8Array): number {

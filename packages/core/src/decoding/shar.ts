@@ -19,10 +19,9 @@ export function unshar(lines: readonly string[]): DecodedFile[] {
     const prefix = /s\/\^([^/]*)\/\//.exec(command)?.[1] ?? "";
     const strip = (line: string) =>
       prefix === "." ? line.slice(1) : line.startsWith(prefix) ? line.slice(prefix.length) : line;
-    files.set(name, [
-      ...((operator === ">>" || !name ? files.get(name) : undefined) ?? []),
-      ...lines.slice(at + 1, last).map(strip),
-    ]);
+    const text = (operator === ">>" || !name ? files.get(name) : undefined) ?? [];
+    for (const line of lines.slice(at + 1, last)) text.push(strip(line));
+    files.set(name, text);
     at = last;
   }
   return [...files].flatMap(([name, text]) => {

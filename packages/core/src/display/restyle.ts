@@ -1,4 +1,4 @@
-import { type Line, lineText, type Span } from "../layout/line.ts";
+import { type Line, lineText, type Span, slicer } from "../layout/line.ts";
 
 type Style = Omit<Span, "text">;
 
@@ -8,25 +8,19 @@ export function restyle(
   pattern: RegExp,
   style: Style | ((match: RegExpExecArray) => Style | undefined),
 ): Line {
-  let spans = line;
-  for (const match of lineText(line).matchAll(new RegExp(pattern, `${pattern.flags.replace("g", "")}g`))) {
+  const text = lineText(line);
+  const matches = [...text.matchAll(new RegExp(pattern, `${pattern.flags.replace("g", "")}g`))];
+  if (matches.length === 0) return line;
+  const take = slicer(line);
+  const spans: Span[] = [];
+  let position = 0;
+  for (const match of matches) {
+    if (!match[0]) continue;
     const { face, ...rest } = (typeof style === "function" ? style(match) : style) ?? {};
-    let end = 0;
-    spans = spans.flatMap((span) => {
-      const start = end;
-      end += span.text.length;
-      const [from, to] = [Math.max(start, match.index) - start, Math.min(end, match.index + match[0].length) - start];
-      if (from >= to) return span;
-      const inside = {
-        ...span,
-        ...rest,
-        face: [span.face, face].filter(Boolean).join(" ") || undefined,
-        text: span.text.slice(from, to),
-      };
-      return [{ ...span, text: span.text.slice(0, from) }, inside, { ...span, text: span.text.slice(to) }].filter(
-        ({ text }) => text,
-      );
-    });
+    for (const span of take(position, match.index)) spans.push(span);
+    position = match.index + match[0].length;
+    for (const span of take(match.index, position))
+      spans.push({ ...span, ...rest, face: [span.face, face].filter(Boolean).join(" ") || undefined });
   }
-  return spans;
+  return spans.concat(take(position, text.length));
 }

@@ -56,8 +56,13 @@ const ASSERTIONS: Record<string, string> = {
 
 const TOKEN = /\[\^?\]?(?:\[:\w+:\]|[^\]])*\]?|\\(?:\((?:\?\d*:)?|\{\d*,?\d*\\\}|[sScC_].|.)?|[*+?]+|./gsu;
 
+/** Of a regexp once it is translated, which makes some 50 characters of a `\<`. */
+const MAX_LENGTH = 100_000;
+const MAX_DEPTH = 200;
+
 /** Reads an Emacs regexp. It throws a SyntaxError for one that Emacs would refuse. */
 export function fromEmacsRegexp(source: string, caseSensitive: boolean): RegExp {
+  if (source.length > MAX_LENGTH) throw new SyntaxError("it is too big");
   const tokens = source.match(TOKEN) ?? [];
   const pieces: string[] = [];
   /** Where each open group starts among the pieces, and where the thing that can be repeated does. */
@@ -80,6 +85,7 @@ export function fromEmacsRegexp(source: string, caseSensitive: boolean): RegExp 
       if (number) groups.set(number, ++captures);
       highest = Math.max(highest, number);
       open.push(pieces.push(number ? "(" : "(?:") - 1);
+      if (open.length > MAX_DEPTH) throw new SyntaxError(`groups are nested more than ${MAX_DEPTH} deep`);
       atom = -1;
     } else if (token === "\\)") {
       if (open.length === 0) throw new SyntaxError("\\) closes nothing");
@@ -99,7 +105,16 @@ export function fromEmacsRegexp(source: string, caseSensitive: boolean): RegExp 
     }
   }
   if (open.length) throw new SyntaxError("\\( is never closed");
-  return new RegExp(pieces.join(""), caseSensitive ? "mu" : "imu");
+  const translated = pieces.join("");
+  if (translated.length > MAX_LENGTH) throw new SyntaxError("it is too big");
+  const regexp = new RegExp(translated, caseSensitive ? "mu" : "imu");
+  // V8 compiles at the first use, for each width of character, and only then finds that it cannot.
+  try {
+    if (translated.length > 2000) for (const sample of ["a", "\u0100"]) regexp.test(sample);
+  } catch (cause) {
+    throw new SyntaxError("it is too big", { cause });
+  }
+  return regexp;
 }
 
 /** Emacs takes a run of operators as one. */

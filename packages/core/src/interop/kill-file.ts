@@ -7,12 +7,12 @@ import { DEFAULT_SCORE, isKey } from "./score-entries.ts";
 const KILLED = -100_000;
 
 export function looksLikeKillFile(text: string): boolean {
-  return /^\s*\(gnus-(?:kill|raise|lower|expunge)\b|^\/.*\/\w*:j/m.test(text);
+  return /^[ \t]*\(gnus-(?:kill|raise|lower|expunge)\b|^\/.*\/\w*:j/m.test(text);
 }
 
 /** Turns a kill file of Gnus or rn into score entries. */
 export function convertKillFile(text: string): Conversion {
-  const isLisp = /^\s*\(/m.test(text);
+  const isLisp = /^[ \t]*\(/m.test(text);
   const { forms, problems } = readLisp(isLisp ? text : "");
   const entries = new Map<string, string[]>();
   const lists: string[] = [];

@@ -17,7 +17,7 @@ interface Draft {
 const KILL = -9999;
 
 export function looksLikeSlrn(text: string): boolean {
-  return /^\s*Score::?\s*=?\s*[-+]?\d/im.test(text);
+  return /^[ \t]*Score::?\s*=?\s*[-+]?\d/im.test(text);
 }
 
 /** `include` returns the text of a file that this one includes, or undefined if it has been read before. */

@@ -4,7 +4,7 @@ import { advanced, attempt, type Conversion, fromWildmat, inGroups, joined, matc
 const [HOT, KILL] = [100, -100];
 
 export function looksLikeTin(text: string): boolean {
-  return /^\s*(?:group|scope)=/im.test(text) && /^\s*(?:score|type)=/im.test(text);
+  return /^[ \t]*(?:group|scope)=/im.test(text) && /^[ \t]*(?:score|type)=/im.test(text);
 }
 
 /** Patterns are taken as wildmats, which is tin's default. Each of a rule's lines that matches gives its score. */

@@ -33,7 +33,7 @@ export function readGopherMenu(source: string, location: string): GopherItem[] {
     const [type, label] = [first.slice(0, 1) || "i", first.slice(1)];
     if (type === "i" || type === "3") return { type, label };
     if (/^\/?URL:/.test(selector)) return { type, label, url: selector.replace(/^\/?URL:/, "") };
-    const path = encodeURIComponent(selector).replaceAll("%2F", "/");
+    const path = encodeURIComponent(selector.replace(/\p{Cs}/gu, "\ufffd")).replaceAll("%2F", "/");
     if (!host) return { type, label, url: URL.parse(path, location)?.href };
     const server = host.includes(":") ? `[${host}]` : host;
     const number = Number.parseInt(port, 10) || 70;

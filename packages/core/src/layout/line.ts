@@ -42,3 +42,18 @@ export function spanOf(text: string, look: Look): Span {
   const { face, link } = look;
   return look.anchors || look.control || look.source || look.image ? { ...look, text } : { text, face, link };
 }
+
+/** Cuts pieces out of a line, which must be asked for from left to right. */
+export function slicer(line: Line): (start: number, end: number) => Span[] {
+  let index = 0;
+  let offset = 0;
+  return (start, end) => {
+    const spans: Span[] = [];
+    for (; index < line.length && offset < end; offset += line[index++].text.length) {
+      const text = line[index].text.slice(Math.max(0, start - offset), end - offset);
+      if (text) spans.push(text.length === line[index].text.length ? line[index] : spanOf(text, line[index]));
+      if (offset + line[index].text.length > end) break;
+    }
+    return spans;
+  };
+}

@@ -1,5 +1,5 @@
 import { clip, clusters, widthOf } from "../text/width.ts";
-import { type Line, lineText, type Span, spanOf } from "./line.ts";
+import { type Line, lineText, type Span, slicer } from "./line.ts";
 
 /** Breaks a line at spaces, or anywhere in a word that is too long. Later rows begin with `hanging`. */
 export function wrap(line: Line, width: number, hanging: Span = { text: "" }): Line[] {
@@ -25,19 +25,4 @@ export function wrap(line: Line, width: number, hanging: Span = { text: "" }): L
     while (text[start] === " ") start++;
   }
   return rows;
-}
-
-/** Cuts pieces out of a line, which must be asked for from left to right. */
-function slicer(line: Line): (start: number, end: number) => Span[] {
-  let index = 0;
-  let offset = 0;
-  return (start, end) => {
-    const spans: Span[] = [];
-    for (; index < line.length && offset < end; offset += line[index++].text.length) {
-      const text = line[index].text.slice(Math.max(0, start - offset), end - offset);
-      if (text) spans.push(text.length === line[index].text.length ? line[index] : spanOf(text, line[index]));
-      if (offset + line[index].text.length > end) break;
-    }
-    return spans;
-  };
 }

@@ -133,7 +133,7 @@ function scoreRange(value: string): Query {
 
 /** The local midnight at which a year, month or day begins. */
 function startOf(value: string, now: Date): number {
-  const ago = /^(\d{1,4})([dwmy])$/.exec({ today: "0d", yesterday: "1d" }[value.toLowerCase()] ?? value);
+  const ago = /^(\d{1,4})([dwmy])$/.exec(value.replace(/^today$/i, "0d").replace(/^yesterday$/i, "1d"));
   if (ago) {
     const back = (unit: string) => (ago[2] === unit ? Number(ago[1]) : 0);
     const day = now.getDate() - back("d") - 7 * back("w");

@@ -31,11 +31,13 @@ export function decodeText(bytes: Uint8Array, label = ""): string {
   const key = label
     .toLowerCase()
     .replace(/^x-/, "")
-    .replace(/[^a-z0-9]/g, "");
+    .replace(/[^a-z0-9]/g, "")
+    .replace(/^(?:win|cp|ansi|ms)(?=125\d$)/, "windows");
   const charset = Object.hasOwn(ALIASES, key) ? ALIASES[key] : key;
   if (/^(?:utf(?:7|16|32)|ucs)/.test(charset) && isHonestlyWide(buffer, charset))
     return iconv().decode(buffer, charset);
   if (buffer.includes(0x1b) && isAscii(buffer) && hasJapaneseShift(buffer)) return decodeIso2022jp(buffer);
+  if (charset === "iso2022kr" && isAscii(buffer)) return decodeIso2022kr(buffer);
   // Legacy text is almost never valid UTF-8 by chance, so this outranks the label.
   if (isUtf8(buffer)) return buffer.toString("utf8").replace(/^\ufeff/, "");
   if (charset === "windows1252") return decodeWestern(buffer);
@@ -48,17 +50,21 @@ export function decodeText(bytes: Uint8Array, label = ""): string {
 /** How Emacs notes a file's charset on its first line. */
 export const CODING = /(?<=^.*-\*-.*coding: *)([\w-]+?)(?=(?:-unix|-dos|-mac)?[ ;])/;
 
+/** A byte-order mark, or the zeros of a first character that is Latin. */
+const WIDE_STARTS: [RegExp, string][] = [
+  [/^(?:\xff\xfe|[^\0]\0)\0\0/, "utf-32le"],
+  [/^\0\0(?:\xfe\xff|\0[^\0])/, "utf-32be"],
+  [/^(?:\xff\xfe|[^\0]\0)/, "utf-16le"],
+  [/^(?:\xfe\xff|\0[^\0])/, "utf-16be"],
+];
+
 /** Decodes a file that a user wrote, however it was saved, and gives it LF line ends. */
 export function decodeTextFile(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  const little = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
-  const big = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  const label = little
-    ? "utf-16le"
-    : big
-      ? "utf-16be"
-      : (CODING.exec(asBuffer(bytes).toString("latin1", 0, 200))?.[1] ?? "");
-  return decodeText(bytes, label).replace(/\r\n?/g, "\n");
+  const start = asBuffer(bytes).toString("latin1", 0, 200);
+  const label = WIDE_STARTS.find(([pattern]) => pattern.test(start))?.[1] ?? CODING.exec(start)?.[1];
+  const text = decodeText(bytes, label).replace(/\r\n?/g, "\n");
+  // DOS ends a file with ^Z.
+  return text.endsWith("\x1a") ? text.slice(0, -1) : text;
 }
 
 function isHonestlyWide(buffer: Buffer, charset: string): boolean {
@@ -74,6 +80,16 @@ function decodeIso2022jp(buffer: Buffer): string {
   // Joined encoded words put one shift straight after another, which the decoder takes for an error.
   const joined = buffer.toString("latin1").replaceAll("\x1b(B\x1b", "\x1b");
   return new TextDecoder("iso-2022-jp").decode(Buffer.from(joined, "latin1"));
+}
+
+/** RFC 1557: EUC-KR, less the high bit, between SO and SI. */
+function decodeIso2022kr(buffer: Buffer): string {
+  const [first, ...shifted] = buffer.toString("latin1").replaceAll("\x1b$)C", "").split("\x0e");
+  const pieces = shifted.map((piece) => {
+    const [korean, ...rest] = piece.split("\x0f");
+    return korean.replace(/[!-~]/g, (char) => String.fromCharCode(char.charCodeAt(0) | 0x80)) + rest.join("");
+  });
+  return iconv().decode(Buffer.from(first + pieces.join(""), "latin1"), "cp949");
 }
 
 function decodeWestern(buffer: Buffer): string {

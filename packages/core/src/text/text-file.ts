@@ -11,17 +11,20 @@ import {
   statSync,
 } from "node:fs";
 import { dirname } from "node:path";
-import { fileError } from "../support/errors.ts";
+import { fileError, TopiError } from "../support/errors.ts";
 import { makePrivateDirectory, writeAll } from "../support/files.ts";
 import { CODING, decodeTextFile } from "./charset.ts";
+
+const MAX_SIZE = 100e6;
 
 /** A file of the user's, however it was saved. */
 export function readTextFile(path: string): string {
   try {
-    return decodeTextFile(readFileSync(path));
+    if (statSync(path).size <= MAX_SIZE) return decodeTextFile(readFileSync(path));
   } catch (error) {
     throw fileError(error, "read", path);
   }
+  throw new TopiError("format", `${path} is larger than ${MAX_SIZE / 1e6} MB`);
 }
 
 /** Replaces a file of the user's, whole or not at all, in UTF-8. A link to it and its mode stay. */

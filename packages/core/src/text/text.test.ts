@@ -31,6 +31,8 @@ test.each([
   ["a byte-order mark", Buffer.from("\ufeffcafé\nb")],
   ["UTF-16", Buffer.from("\ufeffcafé\r\nb", "utf16le")],
   ["UTF-16, big-endian and unmarked", Buffer.from("café\nb", "utf16le").swap16()],
+  ["UTF-32", Buffer.from(Uint32Array.from("\ufeffcafé\nb", (char) => char.charCodeAt(0)).buffer)],
+  ["DOS, with its ^Z", Buffer.from("café\r\nb\x1a", "latin1")],
   ["Latin-1 with CR", Buffer.from("café\rb", "latin1")],
 ])("a text file in %s", (_, bytes) => {
   expect(decodeTextFile(bytes)).toBe("café\nb");

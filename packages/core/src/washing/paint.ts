@@ -15,7 +15,7 @@ export const markFolds = (line: Line) => restyle(line, FOLD_MARK, { face: "fold"
 export function buttonize(line: Line): Line {
   if (line.some(({ link }) => link && /@/.test(link))) return line;
   return restyle(line, ADDRESS, ({ 0: text, index, input }) => {
-    const before = input.slice(0, index);
+    const before = input.slice(Math.max(0, index - 40), index);
     const isNamed = /(?:article|message|id|references|in-reply-to|supersedes):? *<$|> *<$/i.test(before);
     const isId = before.endsWith("<") && (isNamed || /[$%=]|\d{6}/.test(text.split("@")[0]));
     return { face: "address", link: `${isId ? "news" : "mailto"}:${text.replaceAll("%", "%25")}` };

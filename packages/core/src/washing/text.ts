@@ -36,17 +36,42 @@ export function foldSignature(text: string, mark = true): string {
 
 /** Joins the lines of each paragraph of prose, for wrapping to fill them again. */
 export function unfill(text: string): string {
-  const lines: string[] = [];
+  const paragraphs: string[][] = [];
   let open: string | undefined;
   for (const line of text.split("\n")) {
     const quote = quoteOf(line);
     const words = line.slice(quote.length);
     const isProse = /^[^\s]/.test(words) && !/^(?:-- ?$|[-*+] |\d+[.)] )/.test(words);
-    if (isProse && open === quote.replaceAll(" ", "")) lines.push(`${lines.pop()?.trimEnd()} ${words}`);
-    else lines.push(line);
+    const last = paragraphs.at(-1);
+    if (last && isProse && open === quote.replaceAll(" ", "")) last.push(last.pop()?.trimEnd() ?? "", words);
+    else paragraphs.push([line]);
     open = words.trim() && !/^(?:\s|-- ?$)/.test(words) ? quote.replaceAll(" ", "") : undefined;
   }
-  return lines.join("\n");
+  return paragraphs.map((pieces) => pieces.join(" ")).join("\n");
+}
+
+function joinUrls(text: string): string {
+  let isOpen = false;
+  const pieces = text.split("\n").map((line, index) => {
+    const rest = line.replace(/^[> ]+/, "");
+    if (isOpen && !/\s/.test(rest) && /[/=&%?.]/.test(rest)) return rest;
+    isOpen = /\bhttps?:\/\/\S/.test(line.split(/\s/).at(-1) ?? "");
+    return index ? `\n${line}` : line;
+  });
+  return pieces.join("");
+}
+
+/** A block is lines that are all base64, of which only the last may be short or padded. */
+function decodeBase64Blocks(text: string): string {
+  const shown: string[] = [];
+  const lines = text.split("\n");
+  const isLast = (line = "") => /^[A-Za-z\d+/]{2}[A-Za-z\d+/]*={0,2}$/.test(line);
+  for (let start = 0, end = 1; start < lines.length; start = end++) {
+    const isBlock = lines[start].length >= 16 && isLast(lines[start]);
+    while (isBlock && lines[end - 1].length >= 16 && !lines[end - 1].endsWith("=") && isLast(lines[end])) end++;
+    shown.push(isBlock ? decodeText(Buffer.from(lines.slice(start, end).join(""), "base64")) : lines[start]);
+  }
+  return shown.join("\n");
 }
 
 export function rot13(text: string): string {
@@ -74,13 +99,10 @@ const PLAIN: Record<string, string> = {
 /** Each changes an article's text, and needs to know nothing else. */
 export const WASHES = {
   smartQuotes: (text) => text.replace(/[‘’‚“”„–—…•]/g, (char) => PLAIN[char]),
-  quotedPrintable: (text) => text.replace(/=\r?\n/g, "").replace(/(?:=[\dA-F]{2})+/g, fromHex),
-  base64: (text) =>
-    text.replace(/^(?:[A-Za-z\d+/]{16,}\n)*[A-Za-z\d+/]{2,}={0,2}$/gm, (block) =>
-      block.length < 16 ? block : decodeText(Buffer.from(block, "base64")),
-    ),
+  quotedPrintable: (text) => text.replace(/=\r?\n/g, "").replace(/(?:=[\dA-F]{2}){1,60000}/g, fromHex),
+  base64: decodeBase64Blocks,
   hz: (text) =>
-    text.replace(/~\n|~~|~\{((?:[!-}][!-~])*)~\}/g, (all, pairs: string | undefined) =>
+    text.replace(/~\n|~~|~\{((?:[!-}][!-~]){0,10000})~\}/g, (all, pairs: string | undefined) =>
       pairs === undefined
         ? all.slice(1).trim()
         : decodeText(
@@ -89,17 +111,16 @@ export const WASHES = {
           ),
     ),
   encodedWords: (text) =>
-    text.replace(/=\?[\w-]+\?[bq]\?[^?\s]*\?=(?: +=\?[\w-]+\?[bq]\?[^?\s]*\?=)*/gi, (words) =>
+    text.replace(/=\?[\w-]+\?[bq]\?[^?\s]*\?=(?: +=\?[\w-]+\?[bq]\?[^?\s]*\?=){0,1000}/gi, (words) =>
       decodeField(Buffer.from(words)),
     ),
-  splitUrls: (text) =>
-    text.replace(/\bhttps?:\/\/\S+(?:\n[> ]*\S*[/=&%?.]\S*$)+/gm, (url) => url.replace(/\n[> ]*/g, "")),
+  splitUrls: joinUrls,
   capitals: (text) => text.replace(/(?<=^\s{0,9}|[.!?]\s{1,9}|\n\n)\p{Ll}/gu, (char) => char.toUpperCase()),
   carriageReturns: (text) => text.replace(/\^M$/gm, "").replaceAll("\x1a", ""),
   /** As Topi's own marks of emphasis, which `emphasize` then draws. */
   overstrikes: (text) =>
     text.includes("\b")
-      ? text.replace(/(?:.[\b].)+/gu, (run) =>
+      ? text.replace(/(?:.[\b].){1,10000}/gu, (run) =>
           (run[0] === "_" ? "_$_" : "*$*").replace("$", () => run.replace(/.[\b]/gu, "")),
         )
       : text,
@@ -107,7 +128,7 @@ export const WASHES = {
     text.replace(/(?<!\S)([:;])-?([)(DP/|])(?![^\s.,!?])/g, (_, eyes, mouth) => (eyes === ";" ? "😉" : SMILEYS[mouth])),
   pem: (text) =>
     text
-      .replace(/^-----BEGIN PRIVACY-ENHANCED MESSAGE-----\n(?:.+\n)*\n/m, "")
+      .replace(/^-----BEGIN PRIVACY-ENHANCED MESSAGE-----\n(?:.+\n){0,200}\n/m, "")
       .replace(/^-----END PRIVACY-ENHANCED MESSAGE-----\n?/m, ""),
   leadingBlankLines: (text) => text.replace(/^\s*\n/, ""),
   trailingBlankLines: (text) => text.trimEnd().replace(/(?:\n[> ]*){1,50}$/, ""),

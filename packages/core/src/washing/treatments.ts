@@ -54,11 +54,19 @@ function withoutBoring(fields: readonly Field[], { group, article }: Circumstanc
   return fields.filter(({ name, value }) => value && boring[name.toLowerCase()] !== true);
 }
 
+const MAX_FOOTER_LINES = 8;
+
 /** Without a parameter, it is the footer of a mailing list. */
 function withoutBanner(text: string, { banner }: Circumstances): string {
   if (banner === "signature") return foldSignature(text, false);
   if (typeof banner === "string") return text.replace(new RegExp(typedPattern(banner), "gim"), "");
-  return text.replace(/^(?:_{20,}|-- ?)\n(?=(?:.*\n){0,3}.*(?:mailing list|unsubscribe))(?:.*\n?){1,8}$(?!\n)/im, "");
+  const lines = text.trimEnd().split("\n");
+  const isFooter = (line: string, at: number) =>
+    at >= lines.length - 1 - MAX_FOOTER_LINES &&
+    /^(?:_{20}_*|-- ?)$/.test(line) &&
+    lines.slice(at + 1, at + 5).some((each) => /mailing list|unsubscribe/i.test(each));
+  const start = lines.findIndex(isFooter);
+  return start < 0 ? text : [...lines.slice(0, start), ""].join("\n");
 }
 
 /** By Gnus's names, in the order in which they are applied. */
@@ -110,7 +118,7 @@ export const TREATMENTS = {
   "hide-boring-headers": { doc: "hide the headers that say nothing new", head: withoutBoring },
   "hide-list-identifiers": {
     doc: "hide a list's [tag] in the subject",
-    head: inField("subject", (value) => value.replace(/^((?:\w{2,3}: *)*)\[[\w.-]+\] */, "$1")),
+    head: inField("subject", (value) => value.replace(/^((?:\w{2,3}: *){0,50})\[[\w.-]+\] */, "$1")),
   },
   "date-ut": dated("in universal time", (date) => date.toUTCString().replace("GMT", "UT")),
   "date-local": dated("in local time", (date) => formatTime("%a, %d %b %Y %T %z", date)),
