@@ -5,6 +5,10 @@ import { connect, createServer } from "node:net";
 export class Relay {
   sent = "";
   received = 0;
+  /** Once `received` would pass `at`, the rest is withheld: `{ at, how: "cut" | "stall" }`. It strikes once. */
+  fault;
+  /** Changes what the server says. */
+  rewrite = (chunk) => chunk;
   #pairs = [];
 
   /** `latency` is the milliseconds that are added to each round trip. */
@@ -20,7 +24,7 @@ export class Relay {
   freeze() {
     for (const [near, far] of this.#pairs) {
       near.unpipe(far);
-      far.unpipe(near);
+      far.removeAllListeners("data").removeAllListeners("end");
     }
   }
 
@@ -33,13 +37,21 @@ export class Relay {
     this.#pairs.push([near, far]);
     for (const socket of [near, far]) socket.setNoDelay().on("error", () => {});
     near.pipe(far);
-    if (this.latency) far.on("data", (chunk) => setTimeout(() => near.write(chunk), this.latency));
-    else far.pipe(near);
+    const later = (work) => (this.latency ? setTimeout(work, this.latency) : work());
     near.on("data", (chunk) => {
       this.sent += chunk;
     });
-    far.on("data", (chunk) => {
-      this.received += chunk.length;
+    far.on("end", () => later(() => near.end()));
+    far.on("data", (whole) => {
+      const chunk = this.rewrite(whole);
+      const { at = Infinity, how } = this.fault ?? {};
+      const part = chunk.subarray(0, at - this.received);
+      this.received += part.length;
+      later(() => near.write(part));
+      if (part.length === chunk.length) return;
+      this.fault = undefined;
+      far.removeAllListeners("data").removeAllListeners("end").destroy();
+      if (how === "cut") later(() => near.end());
     });
   }
 }

@@ -69,6 +69,7 @@ async function run(args: string[], out: Output): Promise<unknown> {
   const { name, operands, flags } = parseArguments(args, VERBS);
   if (flags.version) return out.line(`topi ${manifest().version}`);
   if (flags.help) return out.bytes(`${usage(VERBS, name).join("\n")}\n`);
+  if (flags.trace) (await import("./verbs/trace.ts")).traceTo(String(flags.trace));
 
   const configFile = new ConfigFile(flags.config?.toString(), defaultPaths().cacheDirectory);
   const options = { offline: flags.offline === true, readOnly: flags["read-only"] === true };

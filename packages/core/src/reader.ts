@@ -77,6 +77,7 @@ export interface Formats {
 const SETTLE_MS = 200;
 /** How long closing waits for moves that are under way. The next run finishes them. */
 const LAST_CHANCE_MS = 3000;
+const BACKUP_MS = 600_000;
 
 /** The library's front door: servers, their groups, and what is stored about them. */
 export class Reader {
@@ -103,7 +104,7 @@ export class Reader {
   /** @internal */
   constructor(config: ReaderConfig, options: ReaderOptions, formats: Formats = { resolve: () => undefined }) {
     const { warn = (problem) => process.emitWarning(problem.message) } = options;
-    const store = new Store(options.dataDirectory);
+    const store = new Store(options.dataDirectory, warn);
     this.topics = new Topics(store, this.history, () => this.#reload());
     this.#context = {
       store,
@@ -327,8 +328,10 @@ export class Reader {
     });
     const stopLooking = watchFolder(store.directory, () => store.changedElsewhere() && this.#reload());
     const stopRetrying = keepRetrying(this.#context);
+    const backups = setInterval(() => store.backUp(), BACKUP_MS).unref();
     this.watcher.update();
     this.#stopWatching = () => {
+      clearInterval(backups);
       stopRetrying();
       clearTimeout(timer);
       stopListening();

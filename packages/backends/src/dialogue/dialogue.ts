@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import { TopiError } from "@topi/core";
 import { connect, describeFault, type Endpoint, label, secure } from "../net/socket.ts";
+import { Trace } from "../net/trace.ts";
 
 const LF = 0x0a;
 const MAX_BYTES = 1 << 29;
@@ -8,6 +9,8 @@ const MAX_BYTES = 1 << 29;
 /** A connection on which one thing is said at a time, and answered in lines. */
 export class Dialogue {
   readonly name: string;
+  /** Only the protocol knows which of the lines that come are status lines. */
+  readonly trace: Trace;
   readonly #endpoint: Endpoint;
   #socket: Socket;
   #input: Buffer = Buffer.alloc(0);
@@ -21,6 +24,7 @@ export class Dialogue {
 
   private constructor(endpoint: Endpoint, socket: Socket) {
     this.name = label(endpoint);
+    this.trace = new Trace(this.name);
     this.#endpoint = endpoint;
     this.#socket = this.#listen(socket);
   }
@@ -33,6 +37,7 @@ export class Dialogue {
   }
 
   say(text: string): void {
+    this.trace.sent(text);
     this.#socket.write(`${text}\r\n`);
   }
 
@@ -80,6 +85,7 @@ export class Dialogue {
   }
 
   #fail(why: string): void {
+    if (!this.#fault) this.trace.note(why);
     this.#fault ??= new TopiError("network", `Lost ${this.name}: ${why}`);
     this.close();
     this.#wake();

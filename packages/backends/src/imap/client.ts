@@ -2,6 +2,7 @@ import { codeOf, isAbort, messageOf, TopiError } from "@topi/core";
 import { type ImapAttribute, type ImapAttributeList, ImapFlow, type ImapFlowError, type ImapResponse } from "imapflow";
 import { encodePath, normalizePath } from "imapflow/lib/tools.js";
 import { describeFault, type Endpoint, label, readAuthority, untrusted } from "../net/socket.ts";
+import { isTracing, Trace, withoutSecret } from "../net/trace.ts";
 
 export interface ClientOptions extends Omit<Endpoint, "signal"> {
   readonly tls: "implicit" | "starttls" | "none";
@@ -25,6 +26,9 @@ interface Exec {
   exec(command: string, attributes: unknown[], options: { untagged: Listeners }): Promise<{ next(): void }>;
 }
 
+/** imapflow hangs up after this much silence, unless it is told to wait longer. */
+const LIBRARY_TIMEOUT_MS = 300_000;
+
 export const atom = (value: string) => ({ type: "ATOM", value });
 export const quoted = (value: string) => ({ type: "STRING", value });
 
@@ -35,11 +39,15 @@ export const quoted = (value: string) => ({ type: "STRING", value });
 export class Client {
   readonly flow: ImapFlow;
   readonly #options: ClientOptions;
+  readonly #secret: string;
+  readonly #trace: Trace;
   #silent = false;
 
   constructor(options: ClientOptions, auth: Login) {
     const { host, port, tls, compress, timeout } = options;
     this.#options = options;
+    this.#secret = "pass" in auth ? auth.pass : auth.accessToken;
+    this.#trace = new Trace(`imap ${label(options)}`);
     this.flow = new ImapFlow({
       host,
       port,
@@ -52,7 +60,15 @@ export class Client {
       qresync: true,
       connectionTimeout: timeout,
       greetingTimeout: timeout,
+      socketTimeout: Math.max(timeout, LIBRARY_TIMEOUT_MS),
       logger: false,
+      emitLogs: isTracing(),
+    });
+    // At these levels it logs each line that it has parsed or compiled, with sizes in place of literals.
+    this.flow.on("log", ({ level, src, msg }) => {
+      if (typeof msg !== "string" || (level !== "debug" && level !== "trace")) return;
+      if (src === "c") this.#trace.sent(msg);
+      if (src === "s") this.#trace.received(msg);
     });
     // A fault also fails the command at hand, or shows in `flow.usable`.
     this.flow.on("error", () => {});
@@ -102,7 +118,10 @@ export class Client {
     try {
       return await Promise.race([work(), silence]);
     } catch (error) {
-      throw error instanceof TopiError || isAbort(error) ? error : this.#explain(what, error as ImapFlowError);
+      if (error instanceof TopiError || isAbort(error)) throw error;
+      const fault = this.#explain(what, error as ImapFlowError);
+      this.#trace.note(`${fault.kind} error`);
+      throw fault;
     } finally {
       clearInterval(timer);
     }
@@ -110,7 +129,8 @@ export class Client {
 
   #explain(what: string, cause: ImapFlowError): TopiError {
     const where = label(this.#options);
-    const said = cause.responseText ?? (typeof cause.response === "string" ? cause.response : messageOf(cause));
+    const text = cause.responseText ?? (typeof cause.response === "string" ? cause.response : messageOf(cause));
+    const said = this.flow.authenticated ? text : withoutSecret(text, this.#secret);
     const code = codeOf(cause) ?? "";
     if (this.#silent || code.includes("TIMEOUT")) {
       return new TopiError("network", `${where} timed out: no answer in ${this.#options.timeout / 1000} s`);

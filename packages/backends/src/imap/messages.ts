@@ -82,6 +82,8 @@ export async function fetchHeads({ client, numbering }: Selected, numbers: Range
 export async function fetchMessage(selected: Selected, number: number): Promise<Buffer> {
   const bytes = bytesOf((await fetchOne(selected, number, [peek()])).get("BODY[]"));
   if (!bytes) throw missing(number);
+  // What a server may answer when it cannot read a message (RFC 2180 §4.1.3). A move must not take it for the message.
+  if (bytes.length === 0) throw new TopiError("protocol", `The server sent nothing for message ${number}`);
   return bytes;
 }
 

@@ -45,7 +45,9 @@ export function storageOf(session: Session, records: Records): Storage {
         );
         if (!stored) throw new TopiError("protocol", `The server did not confirm the message for ${group}`);
         const after = await session.select(client, group, true);
-        return after.numbering.number(stored.uid ?? (await findAppended(after, uidNext, message.length)));
+        // Without APPENDUID, imapflow gives the UID of the last message, which may be a delivery that came after.
+        const uid = stored.uidValidity ? stored.uid : undefined;
+        return after.numbering.number(uid ?? (await findAppended(after, uidNext, message.length)));
       });
     },
 

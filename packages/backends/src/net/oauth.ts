@@ -69,6 +69,8 @@ export class TokenSource {
     const response = await fetch(url, { ...request, redirect: "error" }).catch((error: Error) => {
       throw new TopiError("network", `Cannot reach ${url}: ${messageOf(error.cause ?? error)}`);
     });
+    if (response.status >= 500 || response.status === 429)
+      throw new TopiError("network", `${url} cannot give a token now: status ${response.status}`);
     return Object.assign({ error: `status ${response.status}` }, await response.json().catch(() => undefined));
   }
 }

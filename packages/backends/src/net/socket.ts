@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { Socket } from "node:net";
 import { codeOf, expandPath, fileError, messageOf, TopiError } from "@topi/core";
+import { Trace } from "./trace.ts";
 
 export interface Endpoint {
   readonly host: string;
@@ -88,8 +89,13 @@ function established(
       clearTimeout(timer);
       signal.removeEventListener("abort", abort);
     });
-    socket.on("error", (cause) => reject(signal.aborted ? signal.reason : fault(cause)));
+    let isOpen = false;
+    socket.on("error", (cause) => {
+      if (!isOpen) new Trace(label(endpoint)).note(`${event} failed: ${describeFault(cause)}`);
+      reject(signal.aborted ? signal.reason : fault(cause));
+    });
     socket.once(event, () => {
+      isOpen = true;
       clearTimeout(timer);
       resolve(socket);
     });

@@ -3,6 +3,7 @@ import type { Writable } from "node:stream";
 import { constants, createDeflateRaw, createInflateRaw } from "node:zlib";
 import { isAbort, messageOf, TopiError } from "@topi/core";
 import { describeFault, type Endpoint, label, secure } from "../net/socket.ts";
+import { Trace } from "../net/trace.ts";
 import { type Reply, ReplyParser } from "./replies.ts";
 
 const BLOCK_CODES = new Set([100, 101, 215, 220, 221, 222, 224, 225, 230, 231, 282]);
@@ -25,6 +26,7 @@ export class Connection {
   capabilities: readonly string[] = [];
   readonly greeting: Promise<Reply>;
   readonly #endpoint: Endpoint;
+  readonly #trace: Trace;
   readonly #parser = new ReplyParser();
   readonly #pending: Pending[] = [];
   #last: Promise<unknown>;
@@ -34,6 +36,7 @@ export class Connection {
 
   constructor(socket: Socket, endpoint: Endpoint, encrypted: boolean) {
     this.#endpoint = endpoint;
+    this.#trace = new Trace(`nntp ${label(endpoint)}`);
     this.#output = this.#socket = socket;
     this.encrypted = encrypted;
     this.#listen();
@@ -51,6 +54,7 @@ export class Connection {
     }
     if (this.fault) return Promise.reject(this.fault);
     const replies = Promise.all(commands.map((command) => this.#expect(command.split(" ")[0])));
+    for (const command of commands) this.#trace.sent(command);
     this.#output.write(`${commands.join("\r\n")}\r\n`);
     this.#last = replies;
     return replies;
@@ -61,6 +65,7 @@ export class Connection {
     if (this.fault) throw this.fault;
     const reply = this.#expect("POST");
     this.#last = reply;
+    this.#trace.sent(`[${block.length} bytes]`);
     const write = (start: number) =>
       this.#output.write(block.subarray(start, start + UPLOAD_CHUNK), (error) => {
         // A slow upload is no silence.
@@ -128,12 +133,16 @@ export class Connection {
         const { verb, resolve } = this.#pending[0];
         const reply = this.#parser.next((code) => BLOCK_CODES.has(code) || (code === 211 && verb === "LISTGROUP"));
         if (!reply) return;
-        if (verb && isFarewell(reply)) return void this.#lose(new Error(`it said "${reply.code} ${reply.text}"`));
+        this.#trace.received(`${reply.code} ${reply.text}`, reply.block.length);
+        const said = verb === "AUTHINFO" ? reply.code : `${reply.code} ${reply.text}`;
+        if (verb && isFarewell(reply)) return void this.#lose(new Error(`it said "${said}"`));
         this.#pending.shift();
         resolve(reply);
       }
     } catch (error) {
-      return void this.#fail(new TopiError("protocol", `${label(this.#endpoint)} sent ${messageOf(error)}`));
+      // It may be an echo of the password.
+      const what = this.#pending[0]?.verb === "AUTHINFO" ? "what is not NNTP" : messageOf(error);
+      return void this.#fail(new TopiError("protocol", `${label(this.#endpoint)} sent ${what}`));
     }
     clearTimeout(this.#timer);
     this.#timer = undefined;
@@ -150,6 +159,7 @@ export class Connection {
   };
 
   #fail(error: Error): void {
+    if (!this.fault) this.#trace.note(error.message);
     this.fault ??= error;
     clearTimeout(this.#timer);
     this.#socket.destroy();

@@ -1,6 +1,7 @@
 import { TopiError } from "@topi/core";
 import type { Credentials } from "../net/credentials.ts";
 import { connect, type Endpoint, label, secure } from "../net/socket.ts";
+import { withoutSecret } from "../net/trace.ts";
 import { Connection } from "./connection.ts";
 import { linesOf, type Reply } from "./replies.ts";
 
@@ -43,7 +44,8 @@ export async function logIn(
   let [reply] = await connection.send(`AUTHINFO USER ${user}`);
   if (reply.code === 381) [reply] = await connection.send(`AUTHINFO PASS ${password}`);
   if (reply.code !== 281) {
-    throw new TopiError("login", `${label(endpoint)} refused the login of ${user}: ${reply.code} ${reply.text}`, {
+    const said = `${reply.code} ${withoutSecret(reply.text, password)}`;
+    throw new TopiError("login", `${label(endpoint)} refused the login of ${user}: ${said}`, {
       hint: reply.code === 483 ? "It wants TLS: check the tls option." : "Check the user name and the password.",
     });
   }

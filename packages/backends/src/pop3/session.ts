@@ -3,6 +3,7 @@ import { type ErrorKind, type Host, isKind, type OpenMaildrop, TopiError } from 
 import { Dialogue, noTls } from "../dialogue/dialogue.ts";
 import { findCredentials } from "../net/credentials.ts";
 import type { Endpoint } from "../net/socket.ts";
+import { withoutSecret } from "../net/trace.ts";
 import type { Pop3Options } from "./method.ts";
 
 const [DOT, CR, LF] = [0x2e, 0x0d, Buffer.from("\n")];
@@ -18,8 +19,10 @@ export async function openPop3(options: Pop3Options & Endpoint, ask: Host["ask"]
   const command = async (text: string | undefined, what: string, kind: ErrorKind = "protocol") => {
     if (text) dialogue.say(text);
     const status = (await dialogue.line()).toString().trim();
-    if (!status.startsWith("+OK"))
-      throw new TopiError(kind, `${dialogue.name} refused to ${what}: ${status.slice(0, 200)}`);
+    dialogue.trace.received(/^(?:\+OK|-ERR)/.test(status) ? status : "[no status line]");
+    if (status.startsWith("+OK")) return;
+    const said = kind === "login" ? withoutSecret(status, password) : status;
+    throw new TopiError(kind, `${dialogue.name} refused to ${what}: ${said.slice(0, 200)}`);
   };
   const block = async (text: string, what: string) => {
     await command(text, what);

@@ -1,6 +1,7 @@
 import { type ErrorKind, TopiError } from "@topi/core";
 import { Dialogue, noTls } from "../dialogue/dialogue.ts";
 import type { Endpoint } from "../net/socket.ts";
+import { withoutSecret } from "../net/trace.ts";
 
 type Login = { readonly user: string } & ({ readonly pass: string } | { readonly accessToken: string });
 
@@ -14,14 +15,17 @@ export async function editScript(
   change: (script: string) => string,
 ): Promise<void> {
   const dialogue = await Dialogue.open(endpoint, false);
+  const secret = "pass" in login ? login.pass : login.accessToken;
   const command = async (text: string | undefined, what: string, kind: ErrorKind = "protocol") => {
     if (text) dialogue.say(text);
     const lines: string[][] = [];
     for (;;) {
       const { words, status } = await readLine(dialogue);
       if (status === "OK") return lines;
-      if (status)
-        throw new TopiError(kind, `${dialogue.name} refused to ${what}: ${words.at(-1)?.trim().replace(/\s+/g, " ")}`);
+      if (status) {
+        const said = withoutSecret(words.at(-1) ?? "", kind === "login" ? secret : undefined);
+        throw new TopiError(kind, `${dialogue.name} refused to ${what}: ${said.trim().replace(/\s+/g, " ")}`);
+      }
       // A challenge is how OAUTHBEARER says no, and it wants an answer.
       if (kind === "login" && words.length === 1 && words[0].startsWith("ey")) dialogue.say('"*"');
       lines.push(words);
@@ -35,12 +39,12 @@ export async function editScript(
       await dialogue.startTls();
       await command(undefined, "go on after STARTTLS");
     }
-    const [mechanism, secret] =
+    const [mechanism, response] =
       "pass" in login
-        ? ["PLAIN", `\0${login.user}\0${login.pass}`]
-        : ["OAUTHBEARER", `n,a=${login.user},\x01auth=Bearer ${login.accessToken}\x01\x01`];
+        ? ["PLAIN", `\0${login.user}\0${secret}`]
+        : ["OAUTHBEARER", `n,a=${saslName(login.user)},\x01auth=Bearer ${secret}\x01\x01`];
     await command(
-      `AUTHENTICATE "${mechanism}" ${literal(Buffer.from(secret).toString("base64"))}`,
+      `AUTHENTICATE "${mechanism}" ${literal(Buffer.from(response).toString("base64"))}`,
       `log ${login.user} in`,
       "login",
     );
@@ -48,13 +52,19 @@ export async function editScript(
     const active = scripts.find(([, flag]) => flag?.toUpperCase() === "ACTIVE")?.[0];
     const name = active ?? OWN_SCRIPT;
     const exists = scripts.some(([each]) => each === name);
-    const old = exists ? (await command(`GETSCRIPT ${literal(name)}`, `show the script ${name}`))[0][0] : "";
+    const old = exists ? (await command(`GETSCRIPT ${literal(name)}`, `show the script ${name}`)).flat().at(0) : "";
+    if (old === undefined) throw new TopiError("protocol", `${dialogue.name} did not show the script ${name}`);
     await command(`PUTSCRIPT ${literal(name)} ${literal(change(old))}`, "take the script");
     if (!active) await command(`SETACTIVE ${literal(name)}`, "switch the script on");
     await command("LOGOUT", "log out");
   } finally {
     dialogue.close();
   }
+}
+
+/** RFC 5801 §4. */
+function saslName(user: string): string {
+  return user.replaceAll("=", "=3D").replaceAll(",", "=2C");
 }
 
 function literal(text: string): string {
@@ -66,6 +76,7 @@ async function readLine(dialogue: Dialogue): Promise<{ words: string[]; status?:
   const words: string[] = [];
   let line = (await dialogue.line()).toString().trimEnd();
   const status = /^(?:OK|NO|BYE)\b/i.exec(line)?.[0].toUpperCase();
+  if (status) dialogue.trace.received(line);
   for (; ; line = (await dialogue.line()).toString().trimEnd()) {
     const size = /\{(\d+)\+?\}$/.exec(line);
     for (const [atom, quoted] of line.slice(0, size?.index).matchAll(/"((?:[^"\\]|\\.)*)"|[^\s"]+/g)) {

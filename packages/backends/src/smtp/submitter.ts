@@ -5,6 +5,7 @@ import SMTPConnection from "nodemailer/lib/smtp-connection";
 import { type Credentials, findCredentials, type Password } from "../net/credentials.ts";
 import { type OAuth, TokenSource } from "../net/oauth.ts";
 import { connect, describeFault, type Endpoint, label, readAuthority, secure, untrusted } from "../net/socket.ts";
+import { isTracing, Trace, withoutSecret } from "../net/trace.ts";
 
 export interface SubmitterOptions extends Omit<Endpoint, "signal"> {
   readonly tls: "implicit" | "starttls" | "none";
@@ -25,6 +26,23 @@ type Step = <T>(start: (done: (fault?: Fault | null, result?: T) => void) => voi
 const LOGIN_WANTED = 530;
 /** A server may scan a message for minutes before it answers (RFC 5321 §4.5.3.2.6). */
 const ANSWER_PATIENCE = 10;
+
+/** Passes on the failure of a login, without the secret. */
+const hiding = (secret: string) => (fault: Fault) => {
+  fault.message = withoutSecret(fault.message, secret);
+  fault.response &&= withoutSecret(fault.response, secret);
+  throw fault;
+};
+
+/** nodemailer logs the commands and replies, and with `debug` off nothing of the message. */
+function loggerTo(trace: Trace) {
+  const debug = ({ tnx }: { tnx?: string }, text: string) => {
+    if (tnx === "client") trace.sent(text);
+    if (tnx === "server") for (const line of text.split(/\r?\n/)) trace.received(line);
+  };
+  const ignore = () => {};
+  return { debug, trace: ignore, info: ignore, warn: ignore, error: ignore, fatal: ignore };
+}
 
 /** Hands messages to an SMTP server, each on a connection of its own. */
 export class Submitter {
@@ -89,6 +107,7 @@ export class Submitter {
       ...{ secure: isImplicit, secured: isImplicit, requireTLS: tls === "starttls", ignoreTLS: tls === "none" },
       ...{ connectionTimeout: timeout, greetingTimeout: timeout, socketTimeout: timeout * ANSWER_PATIENCE },
       tls: { ca: readAuthority(endpoint) },
+      ...(isTracing() && { transactionLog: true, logger: loggerTo(new Trace(`smtp ${label(endpoint)}`)) }),
     });
     const lost = new Promise<never>((_, reject) => {
       connection.on("error", reject).on("end", () => setImmediate(reject, new Error("the server hung up")));
@@ -109,14 +128,17 @@ export class Submitter {
     if (this.#tokens) {
       if (!user) throw new TopiError("config", "smtp.oauth needs a user");
       const { default: XOAuth2 } = await import("nodemailer/lib/xoauth2");
-      const oauth2 = new XOAuth2({ user, accessToken: await this.#tokens.token() });
-      await step((done) => connection.login({ user, oauth2, method: "XOAUTH2" }, done));
+      const accessToken = await this.#tokens.token();
+      const oauth2 = new XOAuth2({ user, accessToken });
+      await step((done) => connection.login({ user, oauth2, method: "XOAUTH2" }, done)).catch(hiding(accessToken));
       return;
     }
     const ports = [String(port), "smtp", "smtps", "submission"];
     const credentials = this.#credentials ?? (await findCredentials({ host, ports, user, password }, this.#ask));
     this.#credentials = undefined;
-    await step((done) => connection.login({ user: credentials.user, pass: credentials.password }, done));
+    await step((done) => connection.login({ user: credentials.user, pass: credentials.password }, done)).catch(
+      hiding(credentials.password),
+    );
     this.#credentials = credentials;
   }
 

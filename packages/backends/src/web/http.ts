@@ -2,6 +2,7 @@ import { unescape as percentDecode } from "node:querystring";
 import { codeOf, messageOf, TopiError } from "@topi/core";
 import { type Dispatcher, EnvHttpProxyAgent, request } from "undici";
 import { describeFault } from "../net/socket.ts";
+import { Trace } from "../net/trace.ts";
 import { ACCEPT_ENCODING, collect, decoded, explained } from "./body.ts";
 import { MAX_REDIRECTS, tooManyRedirects, withDeadline } from "./limits.ts";
 import { Slots } from "./slots.ts";
@@ -84,7 +85,11 @@ export class HttpClient {
   /** One request, whose redirect is not followed and whose body is still to come. */
   async exchange(url: URL, { method = "GET", headers, body, signal, limit }: Outgoing): Promise<Incoming> {
     const { timeout } = this.#options;
+    // The path of a private feed is its password.
+    const trace = new Trace(url.origin);
+    trace.sent(method);
     const explain = (cause: unknown) => {
+      trace.note(codeOf(cause) ?? "failed");
       if (signal.aborted) return signal.reason;
       return this.#closed ? new DOMException("The reader is closed", "AbortError") : fault(url, cause, timeout);
     };
@@ -99,6 +104,7 @@ export class HttpClient {
         signal,
       });
       const header = (name: string) => [response.headers[name] ?? []].flat()[0] as string | undefined;
+      trace.received(`${response.statusCode} ${header("content-type") ?? ""}`, Number(header("content-length")));
       // Its faults are met in reading it, and one that is never read has none.
       response.body.on("error", () => {});
       return {
@@ -176,5 +182,6 @@ function fault(url: URL, cause: unknown, timeout: number): TopiError {
     : code === "UND_ERR_SOCKET"
       ? "the server hung up"
       : describeFault(cause);
-  return new TopiError("network", `Cannot fetch ${url}: ${why}`, { cause });
+  // A query may hold a token, or a form's password.
+  return new TopiError("network", `Cannot fetch ${url.origin}${url.pathname}: ${why}`, { cause });
 }

@@ -26,9 +26,11 @@ export interface Table<T> {
 /** What browsing cannot rebuild. It is committed as it changes, and several processes may share it. */
 export class WebState {
   readonly #path: string;
+  readonly #warn: (problem: Error) => void;
   #opened: Database | undefined;
 
-  constructor(directory: string) {
+  constructor(directory: string, warn = (message: string) => process.emitWarning(message)) {
+    this.#warn = (problem) => warn(problem.message);
     this.#path = join(directory, "browser.sqlite");
   }
 
@@ -82,7 +84,7 @@ export class WebState {
   }
 
   get #database(): Database {
-    this.#opened ??= new Database(this.#path, MIGRATIONS);
+    this.#opened ??= new Database(this.#path, MIGRATIONS, { warn: this.#warn });
     return this.#opened;
   }
 }

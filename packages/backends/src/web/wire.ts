@@ -2,6 +2,7 @@
 import type { Socket } from "node:net";
 import { TopiError } from "@topi/core";
 import { describeFault, type Endpoint } from "../net/socket.ts";
+import { Trace } from "../net/trace.ts";
 import type { Errand } from "./protocol.ts";
 
 export function endpointOf(url: URL, usualPort: number, { timeout, signal }: Errand): Endpoint {
@@ -20,16 +21,21 @@ export async function* converse(socket: Socket, line: Buffer, url: URL, { timeou
   // Silence is timed only while waiting: the user may take long to say where a download goes.
   const wait = () => setTimeout(() => socket.destroy(new Error(`no answer in ${timeout / 1000} s`)), timeout);
   let timer = wait();
+  const trace = new Trace(`${url.protocol}//${url.host}`);
   try {
+    trace.sent(`[${line.length} bytes]`);
     socket.write(Buffer.concat([line, Buffer.from("\r\n")]));
     for await (const chunk of socket) {
       clearTimeout(timer);
+      trace.received(`[${chunk.length} bytes]`);
       yield chunk as Buffer;
       timer = wait();
     }
   } catch (cause) {
     signal.throwIfAborted();
-    throw new TopiError("network", `Cannot fetch ${url}: ${describeFault(cause)}`, { cause });
+    trace.note(describeFault(cause));
+    // The query may be what Gemini asked for as a secret.
+    throw new TopiError("network", `Cannot fetch ${url.href.split("?")[0]}: ${describeFault(cause)}`, { cause });
   } finally {
     clearTimeout(timer);
     socket.destroy();

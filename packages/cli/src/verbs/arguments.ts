@@ -6,6 +6,7 @@ export const COMMON_FLAGS: Readonly<Record<string, Flag>> = {
   config: { value: "FILE", doc: "Use this config file." },
   offline: { doc: "Leave the network alone, and use the cache." },
   "read-only": { doc: "Change nothing in mail files or on servers." },
+  trace: { value: "FILE", doc: "Log what is said to servers, without logins or messages." },
   help: { doc: "Show this help." },
   version: { doc: "Show the version." },
 };

@@ -6,7 +6,8 @@ import type { Context } from "../groups/context.ts";
 import { Group } from "../groups/group.ts";
 import { Link } from "../groups/link.ts";
 import type { NeighbourHost } from "../groups/neighbours.ts";
-import { Database, IN_MEMORY } from "../store/database.ts";
+import { IN_MEMORY } from "../store/connection.ts";
+import { Database } from "../store/database.ts";
 import { GroupRecord } from "../store/group-record.ts";
 import { ServerTable } from "../store/server-table.ts";
 

@@ -1,41 +1,35 @@
-import { closeSync, openSync } from "node:fs";
-import { dirname } from "node:path";
-import { DatabaseSync, type DatabaseSyncInstance } from "@photostructure/sqlite";
-import { fileError, messageOf, TopiError } from "../support/errors.ts";
-import { makePrivateDirectory } from "../support/files.ts";
+import { statSync } from "node:fs";
+import { TopiError } from "../support/errors.ts";
+import { Backup, type Safekeeping } from "./backup.ts";
+import { type Connection, checkpoint, connect, explain, isDamage, turnOnWal } from "./connection.ts";
 import { MIGRATIONS } from "./schema.ts";
 
 type Value = string | number | null | Uint8Array;
-type Statement = ReturnType<DatabaseSyncInstance["prepare"]>;
+type Statement = ReturnType<Connection["prepare"]>;
 
-/** In place of a path. */
-export const IN_MEMORY = ":memory:";
-const BUSY_MS = 15_000;
+const inodeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.ino;
 
 /** The state file: SQLite, shared with other Topi processes, and committed as it changes. */
 export class Database {
   readonly #path: string;
-  readonly #sqlite: DatabaseSyncInstance;
+  readonly #sqlite: Connection;
+  readonly #backup: Backup | undefined;
+  readonly #inode: number | undefined;
   readonly #statements = new Map<string, Statement>();
   /** What to undo in memory if the open transaction fails. */
   #undo: (() => void)[] | undefined;
 
-  constructor(path: string, migrations = MIGRATIONS) {
+  /** Without `keeping` the file is cache, and has no backup. */
+  constructor(path: string, migrations = MIGRATIONS, keeping?: Safekeeping) {
     this.#path = path;
+    this.#backup = keeping && new Backup(path, keeping);
+    this.#sqlite = this.#guard(() => this.#backup?.connect() ?? connect(path));
+    this.#inode = this.#backup && inodeOf(path);
     try {
-      if (path !== IN_MEMORY) {
-        makePrivateDirectory(dirname(path));
-        closeSync(openSync(path, "a", 0o600));
-      }
-    } catch (error) {
-      throw fileError(error, "write", path);
-    }
-    this.#sqlite = this.#guard(() => new DatabaseSync(path));
-    try {
-      this.#configure();
+      this.#guard(() => turnOnWal(this.#sqlite));
       if (this.#version() !== migrations.length) this.transaction(() => this.#migrate(migrations));
     } catch (error) {
-      this.close();
+      this.#sqlite.close();
       throw error;
     }
   }
@@ -54,6 +48,11 @@ export class Database {
   }
 
   run(sql: string, ...values: Value[]): void {
+    if (!this.#undo && this.#isReplaced) {
+      throw new TopiError("storage", `${this.#path} was replaced or removed, so nothing more can be stored`, {
+        hint: "Start Topi again.",
+      });
+    }
     this.#guard(() => this.#prepare(sql).run(...values));
   }
 
@@ -79,22 +78,25 @@ export class Database {
     this.#undo?.push(undo);
   }
 
-  close(): void {
-    if (this.#sqlite.isOpen) this.#sqlite.close();
+  /** For a process that runs long. A file that takes a while to copy waits for `close`. */
+  backUp(): void {
+    if (this.#backup?.isQuick && !this.#isReplaced) this.#backup.update(this.#sqlite);
   }
 
-  #configure(): void {
-    this.#execute(`PRAGMA busy_timeout = ${BUSY_MS}; PRAGMA foreign_keys = ON`);
-    // Turning WAL on ignores the busy timeout when two processes create the file together.
-    for (const deadline = Date.now() + BUSY_MS; ; ) {
-      try {
-        this.#execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
-        return;
-      } catch (error) {
-        if (!/locked/.test(messageOf(error)) || Date.now() > deadline) throw error;
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5 + Math.random() * 20);
-      }
+  close(): void {
+    if (!this.#sqlite.isOpen) return;
+    try {
+      if (!this.#backup || this.#isReplaced) return;
+      this.#backup.update(this.#sqlite);
+      checkpoint(this.#sqlite);
+    } finally {
+      this.#sqlite.close();
     }
+  }
+
+  /** As when another process has restored the backup. SQLite would go on writing to the file that is gone. */
+  get #isReplaced(): boolean {
+    return this.#inode !== undefined && this.#inode !== inodeOf(this.#path);
   }
 
   #version(): number {
@@ -126,7 +128,7 @@ export class Database {
     try {
       return work();
     } catch (cause) {
-      throw new TopiError("storage", `Cannot use the state file ${this.#path}: ${messageOf(cause)}`, { cause });
+      throw explain(cause, this.#path, isDamage(cause) ? this.#backup?.suspect() : undefined);
     }
   }
 }

@@ -93,3 +93,25 @@ export const MIGRATIONS: readonly string[] = [
    CREATE TABLE lessons (article TEXT PRIMARY KEY, weight REAL NOT NULL) WITHOUT ROWID;
    CREATE TABLE features (feature TEXT PRIMARY KEY, liked REAL NOT NULL, disliked REAL NOT NULL) WITHOUT ROWID;`,
 ];
+
+/**
+ * A backup does not know what was done after it, so nothing that it has waiting may go ahead: no move or deletion, no
+ * queued message, and no expiry without new days of grace. It may give out article numbers again that caches hold for
+ * other articles, so groups get a new epoch, unless a news server numbers them.
+ */
+export const AFTER_RESTORE = `
+  PRAGMA temp_store = MEMORY;
+  BEGIN;
+  DELETE FROM errands;
+  UPDATE groups SET leaving = '', expiring = coalesce(
+    (SELECT json_object(CAST(unixepoch() / 86400 AS TEXT), articles) FROM marks
+     WHERE group_id = groups.id AND kind = 'expirable'), '{}');
+  UPDATE records
+    SET value = CAST(json_patch(CAST(value AS TEXT), '{ "due": null, "retry": null, "unanswered": true }') AS BLOB)
+    WHERE scope = 'drafts' AND iif(json_valid(CAST(value AS TEXT)), CAST(value AS TEXT) ->> 'due', NULL) NOT NULL;
+  CREATE TEMP TABLE epochs AS SELECT epoch AS old, lower(hex(randomblob(8))) AS new FROM groups
+    WHERE server NOT IN (SELECT id FROM servers WHERE address LIKE 'nntp%');
+  UPDATE groups SET epoch = new FROM epochs WHERE epoch = old;
+  UPDATE receipts SET source = new FROM epochs WHERE source = old;
+  UPDATE notes SET key = 'sync marks ' || new FROM epochs WHERE key = 'sync marks ' || old;
+  COMMIT;`;

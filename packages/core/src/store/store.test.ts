@@ -6,7 +6,7 @@ import { Database } from "./database.ts";
 import { Store } from "./store.ts";
 
 function open() {
-  const store = new Store(home());
+  const store = new Store(home(), expect.fail);
   onTestFinished(() => store.close());
   return { store, server: store.servers.visit("s", "test:").id };
 }
@@ -25,7 +25,7 @@ test("migrations run once each, and a newer file is refused and left alone", () 
 
 test("a file that is no database is named, and not overwritten", () => {
   const path = write("state.sqlite", "precious ".repeat(200));
-  expect(() => new Store(home())).toThrow(`Cannot use the state file ${path}`);
+  expect(() => new Store(home(), expect.fail)).toThrow(`Cannot use the state file ${path}`);
   expect(readFileSync(path, "utf8")).toBe("precious ".repeat(200));
 });
 

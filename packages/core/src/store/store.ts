@@ -6,6 +6,7 @@ import { GroupRecord } from "./group-record.ts";
 import { LessonTable } from "./lesson-table.ts";
 import { MailTable } from "./mail-table.ts";
 import { recordsOf } from "./record-table.ts";
+import { AFTER_RESTORE, MIGRATIONS } from "./schema.ts";
 import { ServerTable } from "./server-table.ts";
 import { TopicTable } from "./topic-table.ts";
 
@@ -22,9 +23,9 @@ export class Store {
   readonly #database: Database;
   #dataVersion: number;
 
-  constructor(directory: string) {
+  constructor(directory: string, warn: (problem: Error) => void) {
     this.directory = directory;
-    this.#database = new Database(join(directory, "state.sqlite"));
+    this.#database = new Database(join(directory, "state.sqlite"), MIGRATIONS, { warn, afterRestore: AFTER_RESTORE });
     this.servers = new ServerTable(this.#database);
     this.topics = new TopicTable(this.#database);
     this.lessons = new LessonTable(this.#database);
@@ -73,6 +74,10 @@ export class Store {
     const before = this.#dataVersion;
     this.#dataVersion = this.#database.dataVersion;
     return this.#dataVersion !== before;
+  }
+
+  backUp(): void {
+    this.#database.backUp();
   }
 
   close(): void {
