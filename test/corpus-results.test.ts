@@ -41,10 +41,10 @@ const ZONE_MISSED = { "Frontier Technologies testing, here's my cert": 6 };
 
 /** The first way in which an article differs from stalwart's tree. It has U+FFFD for raw 8-bit text, which Topi reads. */
 function difference(article, tree) {
-  const valueOf = ({ headers }, name) => headers.find((header) => header.name === name)?.value;
+  const fieldOf = ({ headers }, name) => headers.find((header) => header.name === name)?.value;
   const has = (ours, theirs) => theirs.split("\ufffd").every((piece) => squeezed(ours).includes(squeezed(piece)));
-  if (!has(article.subject, valueOf(tree.parts[0], "subject")?.Text ?? "")) return "subject";
-  const date = valueOf(tree.parts[0], "date")?.DateTime;
+  if (!has(article.subject, fieldOf(tree.parts[0], "subject")?.Text ?? "")) return "subject";
+  const date = fieldOf(tree.parts[0], "date")?.DateTime;
   if (date) {
     const east = (date.tz_before_gmt ? -1 : 1) * (date.tz_hour * 60 + date.tz_minute);
     const time = Date.UTC(date.year, date.month - 1, date.day, date.hour, date.minute - east, date.second);
@@ -62,7 +62,7 @@ function difference(article, tree) {
   for (const [i, part] of theirs.entries()) {
     const binary = part.body.Binary ?? part.body.InlineBinary;
     if (binary && lines(binary) !== lines(ours[i].content)) return "content";
-    const given = (header, key) => valueOf(part, header)?.ContentType?.attributes?.find(({ name }) => name === key);
+    const given = (header, key) => fieldOf(part, header)?.ContentType?.attributes?.find(({ name }) => name === key);
     const name = (given("content_disposition", "filename") ?? given("content_type", "name"))?.value;
     if (!has(ours[i].filename ?? "", name ?? "")) return "name";
   }

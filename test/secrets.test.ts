@@ -93,7 +93,10 @@ describe.each([
     onTestFinished(() => void server.close());
     const options = JSON.stringify({ host: "127.0.0.1", port: server.address().port, tls: "none", ...ACCOUNT });
     const [config, ...args] = {
-      pop3: [`servers: { mail: maildir({ path: "~/mail" }) }, mail: { to: "mail", sources: [{ from: pop3(${options}) }] }`, "fetch"],
+      pop3: [
+        `servers: { mail: maildir({ path: "~/mail" }) }, mail: { to: "mail", sources: [{ from: pop3(${options}) }] }`,
+        "fetch",
+      ],
       smtp: [`servers: {}, smtp: ${options}`, "send", write("letter", LETTER)],
     }[protocol] ?? [`servers: { it: ${protocol}(${options}) }`, "summary", "it:INBOX"];
     configure(config);
@@ -103,21 +106,23 @@ describe.each([
   });
 });
 
-test.skipIf(!hasDovecot || !hasSmtp)("real IMAP, POP3 and SMTP are traced inside TLS, without login or mail", async () => {
-  const [dovecot, smtp] = await Promise.all([Dovecot.start(), Smtp.start()]);
-  onTestFinished(() => Promise.all([dovecot.stop(), smtp.stop()]));
-  const account = accountOn(dovecot);
-  await account.deliver("confidential", { "Content-Type": 'text/plain; name="confidential"' });
-  configure(`servers: { work: imap(${JSON.stringify(account.imap)}), mail: maildir({ path: "~/mail" }) },
+test.skipIf(!hasDovecot || !hasSmtp)(
+  "real IMAP, POP3 and SMTP are traced inside TLS, without login or mail",
+  async () => {
+    const [dovecot, smtp] = await Promise.all([Dovecot.start(), Smtp.start()]);
+    onTestFinished(() => Promise.all([dovecot.stop(), smtp.stop()]));
+    const account = accountOn(dovecot);
+    await account.deliver("confidential", { "Content-Type": 'text/plain; name="confidential"' });
+    configure(`servers: { work: imap(${JSON.stringify(account.imap)}), mail: maildir({ path: "~/mail" }) },
     mail: { to: "mail", sources: [{ from: pop3(${JSON.stringify(account.pop3)}) }] },
     smtp: ${JSON.stringify({ host: "localhost", port: smtp.port, ca: smtp.ca, ...ACCOUNT })}`);
-  const printed = [
-    await traced("search", "body:confidential", "work:INBOX"),
-    await traced("show", "work:INBOX", "1"),
-    await traced("fetch"),
-    await traced("send", write("letter", LETTER)),
-  ];
-  if (process.env.SHOW) console.log(trace(), printed);
-  for (const line of ["UID FETCH", "UID SEARCH", "> RETR 1", "> DATA", "< 235"]) expect(trace()).toContain(line);
-  expectDiscretion(printed.join(), `${ACCOUNT.user}|${account.imap.user}`);
-});
+    const printed = [
+      await traced("search", "body:confidential", "work:INBOX"),
+      await traced("show", "work:INBOX", "1"),
+      await traced("fetch"),
+      await traced("send", write("letter", LETTER)),
+    ];
+    for (const line of ["UID FETCH", "UID SEARCH", "> RETR 1", "> DATA", "< 235"]) expect(trace()).toContain(line);
+    expectDiscretion(printed.join(), `${ACCOUNT.user}|${account.imap.user}`);
+  },
+);

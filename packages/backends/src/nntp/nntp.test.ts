@@ -52,6 +52,15 @@ describe("articles", () => {
     expect([opened.unread.size, (await opened.article(2 ** 32 + 50_000)).subject]).toEqual([1, "n4295017296"]);
   });
 
+  test("a line from before a renumbering does not show the article that has its number now", async () => {
+    const { server, group } = await setUp();
+    const opened = await group();
+    const header = (await opened.summary()).header(0);
+    server.groups.set("misc.test", new Map([[1, message("other")]]));
+    await expect(opened.preview(header)).rejects.toThrow("was renumbered");
+    expect(await linesOf(opened)).toEqual([" other"]);
+  });
+
   test("only headers that are not cached are fetched", async () => {
     const { server, group, open } = await setUp();
     await linesOf(group());

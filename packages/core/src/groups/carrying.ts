@@ -91,6 +91,7 @@ export async function followRenumbering(
       bookmarks: "{}",
     }));
   });
+  context.changed.emit();
   context.warn(new Error(`${group.name} was renumbered by its server. Marks were carried over by Message-ID.`));
 }
 

@@ -311,8 +311,14 @@ export class Group implements SummarySource {
   }
 
   /** As `article`, but the attachments of a large one may be left out. @internal */
-  preview({ number, chars }: Pick<Header, "number" | "chars">, signal = NEVER): Promise<Article> {
-    return this.#contents.byNumber(number, signal, !isSmall(chars));
+  async preview({ number, chars, messageId }: Header, signal = NEVER): Promise<Article> {
+    const { edition } = this;
+    const article = await this.#contents.byNumber(number, signal, !isSmall(chars));
+    if (!this.link.cachesArticles || (article.header("message-id") ?? messageId) === messageId) return article;
+    // Cached headers are listed before the server is asked, and it may have renumbered since.
+    await this.checkIfPossible(signal);
+    if (edition === this.edition) return article;
+    throw new TopiError("protocol", `${this.name} was renumbered by its server`, { hint: "Choose the article again." });
   }
 
   /** Has small articles fetched into the cache, without waiting for them. @internal */
