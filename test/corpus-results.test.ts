@@ -20,6 +20,8 @@ const squeezed = (text) => text.replace(/\s+/g, " ").trim();
 
 /** What stalwart's parser makes of them differs, and why Topi's reading stands. */
 const DIFFERENT = {
+  "legacy/017": "content: Topi decodes x-uuencode",
+  "legacy/048": "content: the same",
   "malformed/000": "parts: it finds none",
   "malformed/007": "parts: a head runs into a boundary, and there is no content either way",
   "malformed/009": "parts: an outer boundary ends the inner multipart",

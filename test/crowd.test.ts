@@ -28,7 +28,7 @@ test("a dozen processes and a delivery agent, on a new state file, lose no messa
   write("box", mboxOf(...old.map((id) => message(id))));
   write("spool", "");
   writeConfig(`servers: { mail: maildir({ path: "~/Maildir" }), box: mbox({ path: "~/box" }) },
-    mail: { to: "mail", sources: [{ from: "~/spool", default: "new" }] }`);
+    mail: { to: "mail", sources: [{ from: "~/spool", default: "fetched" }] }`);
 
   const delivered = [];
   let isBusy = true;
@@ -55,7 +55,7 @@ test("a dozen processes and a delivery agent, on a new state file, lose no messa
   const marked = old.map((id, i) => (i < 4 * TURNS ? `!${id}` : id)).sort();
   expect([complaints, readFileSync(home("spool"), "utf8")]).toEqual([[], ""]);
   expect([mail, Object.values(box)]).toEqual([
-    { INBOX: marked.join(" "), new: delivered.sort().join(" ") },
+    { INBOX: marked.join(" "), fetched: delivered.sort().join(" ") },
     [marked.join(" ")],
   ]);
 });

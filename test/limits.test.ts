@@ -109,6 +109,11 @@ describe("mail as it is really sent", () => {
     );
   });
 
+  test("uuencode as a transfer encoding", async () => {
+    const body = "begin 644 a\n#2&D*\n`\nend\n";
+    expect(await textOf({ "Content-Transfer-Encoding": "x-uuencode", body })).toBe("Hi\n");
+  });
+
   test("a list's footer after base64", async () => {
     const body = "SGk=\n\n-- \nThe list\n";
     expect(await textOf({ "Content-Transfer-Encoding": "base64", body })).toBe("Hi\n");

@@ -47,7 +47,8 @@ async function underFaults(relay, work) {
     await work(i + 1).catch((error) => expect(error.kind, `${fault}: ${error.message}`).toBe("network"));
     if (!relay.fault) struck++;
   }
-  expect(struck).toBeGreaterThan(ROUNDS / 2);
+  // Later runs say less than the first, and so may end before the fault.
+  expect(struck).toBeGreaterThan(ROUNDS / 4);
   relay.fault = undefined;
   relay.rewrite = bareLf();
   await work(ROUNDS + 1);
@@ -95,6 +96,15 @@ test("SMTP: a message is sent once, or else stays in drafts", async () => {
   expect(new Set(arrived).size).toBe(arrived.length);
   expect(new Set([...arrived, ...kept.map(({ subject }) => subject)]).size).toBe(sent.length);
   for (const draft of kept) expect(textOf(draft)).toContain("It may have gone already");
+});
+
+test("SMTP: a garbled answer to a message is not taken for a refusal", async () => {
+  const server = await mailServer();
+  const relay = await relayTo(server.options.port);
+  relay.rewrite = (chunk) => (server.messages.length ? Buffer.from("?\r\n") : chunk);
+  const { send, drafts } = await writer({ smtp: relay.options });
+  await expect(send("To: bob@example.org\nSubject: a\n\nHello.\n")).rejects.toThrow("garbled");
+  expect((await drafts()).map(textOf).join()).toContain("It may have gone already");
 });
 
 test("HTTP: a body that is cut is no body", async () => {
@@ -146,6 +156,42 @@ describe.skipIf(!hasDovecot)("real Dovecot", () => {
     );
     const held = (await account.holds()).map((line) => line.replace(" \\Seen", "")).sort();
     expect(held).toEqual(sent.map((_, i) => `m${i} \\Flagged`).sort());
+  });
+
+  test.each([
+    [
+      "a copy that is refused for a message that is gone",
+      /OK \[COPYUID.*/,
+      "NO Some of the requested messages no longer exist.",
+    ],
+    ["a search whose answer is garbled", /\* ESEARCH.*/, "* ESEARCH (TAG ]"],
+  ])("imap: %s deletes nothing", async (_, said, instead) => {
+    const account = accountOn(dovecot);
+    const relay = await relayTo(account.imap.port);
+    await account.deliver("a");
+    relay.rewrite = (chunk) =>
+      Buffer.from(
+        String(chunk)
+          .replace(/ MOVE\b/g, "")
+          .replace(said, instead),
+      );
+    const moving = using({ servers: { work: imap({ ...account.imap, ...relay.options }) } }, async (reader) => {
+      const inbox = await reader.group("work:INBOX");
+      await inbox.check();
+      await inbox.moveArticles(inbox.articles, await reader.locate("work").server.create("other"));
+    });
+    await expect(moving).rejects.toThrow(/no longer exist|garbled/);
+    expect(await account.holds()).toEqual(["a"]);
+  });
+
+  test("pop3: a mailbox that is in use is no wrong password", async () => {
+    const account = accountOn(dovecot);
+    const relay = await relayTo(account.pop3.port);
+    relay.rewrite = (chunk) => Buffer.from(String(chunk).replace(/\+OK Logged in/, "-ERR [IN-USE] Later"));
+    const sources = [{ from: pop3({ ...account.pop3, ...relay.options }), to: "mail" }];
+    await expect(using({ servers: { mail: local() }, mail: { sources } }, collect)).rejects.toMatchObject({
+      kind: "network",
+    });
   });
 
   test("imap: an empty answer is not taken for the message", async () => {

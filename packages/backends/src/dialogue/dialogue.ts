@@ -3,8 +3,10 @@ import { TopiError } from "@topi/core";
 import { connect, describeFault, type Endpoint, label, secure } from "../net/socket.ts";
 import { Trace } from "../net/trace.ts";
 
-const LF = 0x0a;
-const MAX_BYTES = 1 << 29;
+const NOTHING = Buffer.alloc(0);
+const LONGEST_END = "\n.\r\n".length;
+/** Of one answer. */
+const MAX_BYTES = 500e6;
 
 /** A connection on which one thing is said at a time, and answered in lines. */
 export class Dialogue {
@@ -13,7 +15,9 @@ export class Dialogue {
   readonly trace: Trace;
   readonly #endpoint: Endpoint;
   #socket: Socket;
-  #input: Buffer = Buffer.alloc(0);
+  /** What has come and has not been taken, in the pieces that it came in. */
+  #input: Buffer[] = [];
+  #size = 0;
   #fault: Error | undefined;
   #wake = () => {};
 
@@ -32,7 +36,7 @@ export class Dialogue {
   /** What came before the handshake was not protected by it, and is dropped. */
   async startTls(): Promise<void> {
     this.#socket.removeAllListeners("data");
-    this.#input = Buffer.alloc(0);
+    [this.#input, this.#size] = [[], 0];
     this.#socket = this.#listen(await secure(this.#socket, this.#endpoint));
   }
 
@@ -43,25 +47,41 @@ export class Dialogue {
 
   /** With its line end. */
   line(): Promise<Buffer> {
-    return this.#take((input) => input.indexOf(LF) + 1 || undefined);
+    return this.#take((piece) => piece.indexOf("\n") + 1 || undefined);
   }
 
-  bytes(count: number): Promise<Buffer> {
-    return this.#take((input) => (input.length >= count ? count : undefined));
+  /** The lines before one that is only a dot, as they were sent. */
+  async block(): Promise<Buffer> {
+    let before = "\n";
+    const taken = await this.#take((piece) => {
+      const text = before + piece.toString("latin1");
+      const end = /\n\.\r?\n/.exec(text);
+      if (end) return end.index + end[0].length - before.length;
+      before = text.slice(-LONGEST_END);
+      return undefined;
+    });
+    return taken.subarray(0, taken.lastIndexOf("."));
+  }
+
+  async bytes(count: number): Promise<Buffer> {
+    if (count === 0) return NOTHING;
+    return this.#take((piece, offset) => (offset + piece.length >= count ? count - offset : undefined));
   }
 
   close(): void {
     this.#socket.destroy();
   }
 
-  async #take(lengthIn: (input: Buffer) => number | undefined): Promise<Buffer> {
+  /** `endIn` is shown each piece once, and says where in it the answer ends. */
+  async #take(endIn: (piece: Buffer, offset: number) => number | undefined): Promise<Buffer> {
     const { timeout, signal } = this.#endpoint;
-    for (;;) {
-      const length = lengthIn(this.#input);
-      if (length !== undefined) {
-        const taken = this.#input.subarray(0, length);
-        this.#input = this.#input.subarray(length);
-        return taken;
+    for (let next = 0, offset = 0; ; ) {
+      for (; next < this.#input.length; offset += this.#input[next++].length) {
+        const end = endIn(this.#input[next], offset);
+        if (end === undefined) continue;
+        const pieces = this.#input.splice(0, next + 1, this.#input[next].subarray(end));
+        this.#size -= offset + end;
+        return Buffer.concat(pieces, offset + end);
       }
       signal.throwIfAborted();
       if (this.#fault) throw this.#fault;
@@ -76,8 +96,9 @@ export class Dialogue {
   #listen(socket: Socket): Socket {
     return socket
       .on("data", (chunk: Buffer) => {
-        this.#input = this.#input.length ? Buffer.concat([this.#input, chunk]) : chunk;
-        if (this.#input.length > MAX_BYTES) this.#fail("its answer never ends");
+        this.#input.push(chunk);
+        this.#size += chunk.length;
+        if (this.#size > MAX_BYTES) this.#fail(`its answer is longer than ${MAX_BYTES / 1e6} MB`);
         this.#wake();
       })
       .on("error", (error) => this.#fail(describeFault(error)))

@@ -34,7 +34,9 @@ export function rawField(head: string, name: string): string | undefined {
 export function looksLikeMessage(start: Uint8Array): boolean {
   const text = Buffer.from(recode(start.subarray(0, 1 << 16))).toString("latin1");
   const head = text.replace(/^(?:\xef\xbb\xbf)?\s*(?:From .*\r?\n)?/, "").split(/\n\r?\n/, 1)[0];
-  return /^[!-9;-~]+[ \t]*:/.test(head) && (head.match(KNOWN_FIELD)?.length ?? 0) >= 2;
+  const isKnown =
+    (head.match(KNOWN_FIELD)?.length ?? 0) >= 2 || /^content-type:\s*(?:multipart|message)\//im.test(head);
+  return isKnown && /^[!-9;-~]+[ \t]*:/.test(head);
 }
 
 /** With the line ends that local mail programs expect. Mixed line ends and binary content are left as they are. */

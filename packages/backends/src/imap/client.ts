@@ -23,7 +23,12 @@ export interface RawResponse {
 /** imapflow's ways of sending any command and of taking in a response, which its types leave out. */
 interface Exec {
   handleResponse(response: RawResponse): Promise<boolean> | boolean;
-  exec(command: string, attributes: unknown[], options: { untagged: Listeners }): Promise<{ next(): void }>;
+  exec(command: string, attributes: unknown[], options: { untagged: Listeners }): Promise<Completion>;
+}
+
+interface Completion {
+  readonly response: ImapResponse;
+  next(): void;
 }
 
 /** imapflow hangs up after this much silence, unless it is told to wait longer. */
@@ -86,7 +91,11 @@ export class Client {
 
   /** `name` may hold any atoms that come before the arguments. It throws unless the server says OK. */
   async command(name: string, attributes: unknown[] = [], untagged: Listeners = {}): Promise<void> {
-    (await (this.flow as unknown as Exec).exec(name, attributes, { untagged })).next();
+    const { response, next } = await (this.flow as unknown as Exec).exec(name, attributes, { untagged });
+    next();
+    // imapflow passes a NO that says that some messages are gone, but after that a COPY has copied none.
+    if (response.command?.toUpperCase() === "OK" || /^UID (?:FETCH|STORE)/.test(name)) return;
+    throw Object.assign(new Error(listOf(response.attributes).map(textOf).join(" ").trim()), { responseStatus: "NO" });
   }
 
   /** While `work` runs, a response for which `take` says true is spared imapflow's parser, which is slow. */
@@ -135,6 +144,8 @@ export class Client {
     if (this.#silent || code.includes("TIMEOUT")) {
       return new TopiError("network", `${where} timed out: no answer in ${this.#options.timeout / 1000} s`);
     }
+    if (cause.responseStatus === "BYE" || /UNAVAILABLE|INUSE|ETHROTTLE/.test(`${cause.serverResponseCode}${code}`))
+      return new TopiError("network", `${where} cannot ${what} now: ${said}`);
     if (cause.authenticationFailed) {
       const hint = "Check the user name, and the password or token.";
       return new TopiError("login", `${where} refused the login of ${this.flow.options.auth?.user}: ${said}`, { hint });

@@ -1,6 +1,6 @@
-import { Ranges } from "@topi/core";
+import { Ranges, TopiError } from "@topi/core";
 import type { ImapAttribute } from "imapflow";
-import { atom, type Client, type Listeners, listOf, textOf } from "./client.ts";
+import { atom, type Client, type Listeners, listOf, type RawResponse, textOf } from "./client.ts";
 
 /** Keeps a command line well under the 8,000 bytes that RFC 7162 §4 advises. */
 const MAX_RUNS = 300;
@@ -36,26 +36,32 @@ export function store(client: Client, uids: Ranges, sign: "+" | "-", flag: strin
 }
 
 /** `criteria` is atoms. With ESEARCH the answer is ranges, and so short for any size of mailbox. */
-export async function search(client: Client, criteria: string): Promise<Ranges> {
-  let found = Ranges.empty;
-  const terms = criteria.split(" ").map(atom);
-  await client.command("UID SEARCH", client.has("ESEARCH") ? [atom("RETURN"), [atom("ALL")], ...terms] : terms, {
-    SEARCH({ attributes, numbers }) {
-      found = found.union(
-        Ranges.of(
-          numbers ??
-            listOf(attributes)
-              .map((each) => Number(textOf(each)))
-              .filter(Boolean),
-        ),
-      );
-    },
-    ESEARCH({ attributes = [] }) {
-      const at = attributes.findIndex((each) => textOf(each).toUpperCase() === "ALL");
-      if (at >= 0) found = found.union(parseSet(textOf(attributes[at + 1])));
-    },
-  });
-  return found;
+export function search(client: Client, criteria: string): Promise<Ranges> {
+  const keys = criteria.split(" ").map(atom);
+  return searchByKeys(client, client.has("ESEARCH") ? [atom("RETURN"), [atom("ALL")], ...keys] : keys);
+}
+
+export async function searchByKeys(client: Client, keys: unknown[]): Promise<Ranges> {
+  const answers: Ranges[] = [];
+  let isDue = false;
+  const notice = ({ payload }: RawResponse) => {
+    isDue ||= /^\* E?SEARCH/i.test(payload.toString("latin1", 0, 10));
+    return false;
+  };
+  await client.skimming(notice, () =>
+    client.command("UID SEARCH", keys, {
+      SEARCH: ({ attributes, numbers }) =>
+        answers.push(Ranges.of(numbers ?? listOf(attributes).flatMap((each) => Number(textOf(each)) || []))),
+      // IMAP4rev2 answers so unasked.
+      ESEARCH({ attributes = [] }) {
+        const at = attributes.findIndex((each) => textOf(each).toUpperCase() === "ALL");
+        answers.push(at < 0 ? Ranges.empty : parseSet(textOf(attributes[at + 1])));
+      },
+    }),
+  );
+  // imapflow drops a line that it cannot parse, which would pass for "none".
+  if (isDue && answers.length === 0) throw new TopiError("protocol", "The server's answer to SEARCH is garbled");
+  return answers.reduce((all, each) => all.union(each), Ranges.empty);
 }
 
 /** A request for a section of a message that leaves `\Seen` alone. */

@@ -1,6 +1,6 @@
 import { type Backend, Ranges, type SearchTerm } from "@topi/core";
-import { atom, listOf, quoted, textOf } from "./client.ts";
-import { parseSet } from "./commands.ts";
+import { atom, quoted } from "./client.ts";
+import { searchByKeys } from "./commands.ts";
 import type { Session } from "./session.ts";
 
 /** IMAP's SEARCH (RFC 9051 §6.4.4). It finds substrings, where the index finds words. */
@@ -17,17 +17,7 @@ export function searchOf(session: Session): Backend["search"] {
           ...[atom("UID"), { type: "SEQUENCE", value: `${min}:${max}` }],
           ...terms.flatMap(keysOf),
         ];
-        const found: Ranges[] = [];
-        await client.command("UID SEARCH", keys, {
-          SEARCH: ({ attributes, numbers }) =>
-            found.push(Ranges.of(numbers ?? listOf(attributes).flatMap((each) => Number(textOf(each)) || []))),
-          // IMAP4rev2 answers so unasked.
-          ESEARCH({ attributes = [] }) {
-            const at = attributes.findIndex((each) => textOf(each).toUpperCase() === "ALL");
-            if (at >= 0) found.push(parseSet(textOf(attributes[at + 1])));
-          },
-        });
-        return numbering.numbers(found.reduce((all, each) => all.union(each), Ranges.empty));
+        return numbering.numbers(await searchByKeys(client, keys));
       }),
   };
 }

@@ -152,7 +152,8 @@ export class Folder {
       const name = `cur/${withFlags(basename(path), add, remove)}`;
       const target = `${this.path}/${name}`;
       if (target === path) return;
-      if (existsSync(target))
+      // If the file is gone, another program has just set the same flags.
+      if (existsSync(target) && existsSync(path))
         throw new TopiError("storage", `Cannot set the flags of ${path}: ${target} is in the way`);
       if (!isInCur(path)) mkdirSync(join(this.path, "cur"), { recursive: true, mode: 0o700 });
       renameSync(path, target);

@@ -1,13 +1,17 @@
 import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
-import { asBuffer, fileError } from "@topi/core";
+import { asBuffer, codeOf, fileError, TopiError } from "@topi/core";
 import { readFileStart, type Start } from "../files/heads.ts";
+
+const MAX_UNPACKED = 256e6;
 
 export function readArticle(path: string): Buffer {
   try {
     const bytes = readFileSync(path);
-    return path.endsWith(".gz") ? gunzipSync(bytes) : fromWire(bytes);
+    return path.endsWith(".gz") ? gunzipSync(bytes, { maxOutputLength: MAX_UNPACKED }) : fromWire(bytes);
   } catch (error) {
+    if (codeOf(error) === "ERR_BUFFER_TOO_LARGE")
+      throw new TopiError("format", `${path} unpacks to more than ${MAX_UNPACKED / 1e6} MB`);
     throw fileError(error, "read", path);
   }
 }

@@ -6,8 +6,6 @@ import type { Endpoint } from "../net/socket.ts";
 import { withoutSecret } from "../net/trace.ts";
 import type { Pop3Options } from "./method.ts";
 
-const [DOT, CR, LF] = [0x2e, 0x0d, Buffer.from("\n")];
-
 /** RFC 1939. Nothing is deleted before QUIT, so a session that is cut short changes nothing. */
 export async function openPop3(options: Pop3Options & Endpoint, ask: Host["ask"]): Promise<OpenMaildrop> {
   const { tls = "starttls", port } = options;
@@ -22,17 +20,14 @@ export async function openPop3(options: Pop3Options & Endpoint, ask: Host["ask"]
     dialogue.trace.received(/^(?:\+OK|-ERR)/.test(status) ? status : "[no status line]");
     if (status.startsWith("+OK")) return;
     const said = kind === "login" ? withoutSecret(status, password) : status;
-    throw new TopiError(kind, `${dialogue.name} refused to ${what}: ${said.slice(0, 200)}`);
+    // RFC 2449 §8 and RFC 3206: the password is not at fault, and later it may work.
+    const isPassing = /^-ERR \[(?:IN-USE|LOGIN-DELAY|SYS\/TEMP)/i.test(status);
+    throw new TopiError(isPassing ? "network" : kind, `${dialogue.name} refused to ${what}: ${said.slice(0, 200)}`);
   };
   const block = async (text: string, what: string) => {
     await command(text, what);
-    const pieces: Buffer[] = [];
-    for (;;) {
-      const whole = await dialogue.line();
-      const line = whole.subarray(0, whole.at(-2) === CR ? -2 : -1);
-      if (line.length === 1 && line[0] === DOT) return Buffer.concat(pieces);
-      pieces.push(line[0] === DOT ? line.subarray(1) : line, LF);
-    }
+    const lines = (await dialogue.block()).toString("latin1");
+    return Buffer.from(lines.replaceAll("\r\n", "\n").replace(/(?<![^\n])\./g, ""), "latin1");
   };
   const table = async (text: string) =>
     Array.from(
@@ -62,13 +57,14 @@ export async function openPop3(options: Pop3Options & Endpoint, ask: Host["ask"]
     await command(`USER ${user}`, `log ${user} in`, "login");
     await command(`PASS ${password}`, `log ${user} in`, "login");
     const numbers = new Map<string, string>();
+    const copies = new Map<string, number>();
     for (const [number, id] of await table("UIDL").catch((error) =>
       isKind(error, "protocol") ? identify() : Promise.reject(error),
     )) {
       // Two copies of a message may share an id.
-      let key = id;
-      while (numbers.has(key)) key += " +";
-      numbers.set(key, number);
+      const earlier = copies.get(id) ?? 0;
+      copies.set(id, earlier + 1);
+      numbers.set(earlier ? `${id} ${earlier}` : id, number);
     }
     return {
       keys: [...numbers.keys()],

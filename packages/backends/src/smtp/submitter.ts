@@ -92,7 +92,11 @@ export class Submitter {
       const faults = fault.rejectedErrors ?? [fault];
       if (!logsIn && isGreeted && faults[0].responseCode === LOGIN_WANTED)
         return this.send(message, envelope, handover, true);
-      if (fault.code === "EENVELOPE" || fault.code === "EMESSAGE") return faults.map((each) => this.#refusal(each));
+      // An answer to the message that is no refusal may be a garbled "yes".
+      const isRefused =
+        fault.code === "EENVELOPE" || (fault.code === "EMESSAGE" && (!fault.response || fault.responseCode));
+      if (isRefused) return faults.map((each) => this.#refusal(each));
+      if (fault.code === "EMESSAGE") throw new TopiError("network", `${label(this.#options)} gave a garbled answer`);
       throw this.#explain(fault);
     }
   }

@@ -59,6 +59,11 @@ test("an error is traced into a constant, and into an imported file", async () =
   await expect(load(write("config.ts", "import './my rules.ts';"))).rejects.toThrow("~/my rules.ts:2: no");
 });
 
+test("a password of the wrong type is not repeated in the error", async () => {
+  writeConfig("servers: { news: nntp({ host: 'a', password: 123456 }) }");
+  await expect(load()).rejects.toThrow(/password must be [^\d]*$/);
+});
+
 test("the last good config outlasts a broken one, and a damaged cache is rebuilt", async () => {
   writeConfig("identity: { name: 'Ada' }");
   await load();

@@ -5,6 +5,7 @@ import { recode } from "../headers/recode.ts";
 import { resolveLink } from "../layout/links.ts";
 import { asBuffer } from "../support/files.ts";
 import { formatSize } from "../text/size.ts";
+import { decodeUuLine } from "../text/uu-line.ts";
 import { type Field, fieldValue, readHead } from "./head.ts";
 import { MAX_DEPTH, MAX_HEAD, MAX_MESSAGE, MAX_PARTS, TOO_MANY_PARTS } from "./limits.ts";
 
@@ -47,7 +48,7 @@ async function parseMime(bytes: Uint8Array, fields: readonly Field[], bodyStart:
     children: [],
   };
   // Most articles are this simple, and need no library loaded.
-  const isEncoded = /base64|quoted/i.test(fieldValue(fields, "content-transfer-encoding") ?? "");
+  const isEncoded = /base64|quoted|uue/i.test(fieldValue(fields, "content-transfer-encoding") ?? "");
   const isBare = /^text\/plain\s*(?:;\s*charset\s*=[^;]*;?)?$/i.test(type);
   if (isBare && !isEncoded && !fieldValue(fields, "content-disposition")) return plain;
 
@@ -84,6 +85,15 @@ function withoutFooter(base64: Buffer): Buffer {
   return isFooter ? base64.subarray(0, padding + 1) : base64;
 }
 
+async function decoded(node: MimeNode, body: Buffer): Promise<Buffer> {
+  if (!/^(?:x-)?uue/.test(node.encoding || ""))
+    return collect(node.getDecoder().end(node.encoding === "base64" ? withoutFooter(body) : body));
+  const lines = body.toString("latin1").split(/\r?\n/);
+  const begin = lines.findIndex((line) => /^begin [0-7]{3}/.test(line));
+  const end = lines.findIndex((line, at) => at > begin && line.trimEnd() === "end");
+  return begin < 0 || end < 0 ? body : Buffer.concat(lines.slice(begin + 1, end).map(decodeUuLine));
+}
+
 async function split(bytes: Buffer): Promise<Entity | undefined> {
   const { Splitter } = (await import("@zone-eu/mailsplit")).default;
   const splitter = new Splitter({ ignoreEmbedded: true, maxHeadSize: MAX_HEAD, maxChildNodes: Infinity });
@@ -108,7 +118,6 @@ async function split(bytes: Buffer): Promise<Entity | undefined> {
     const field = (name: string) => (node.headers ? node.headers.getFirst(name) : "");
     const outer = bases.get(node.parentNode);
     bases.set(node, resolveLink(unfoldUrl(field("content-base") || field("content-location")), outer) ?? outer);
-    const body = Buffer.concat(chunks);
     const own: Entity[] = [];
     children.set(node, own);
     if (!children.has(node.parentNode)) children.set(node.parentNode, []);
@@ -118,7 +127,7 @@ async function split(bytes: Buffer): Promise<Entity | undefined> {
       isAttachment: node.disposition === "attachment",
       charset: node.charset || undefined,
       flowed: node.flowed ? { delSp: node.delSp } : undefined,
-      content: await collect(node.getDecoder().end(node.encoding === "base64" ? withoutFooter(body) : body)),
+      content: await decoded(node, Buffer.concat(chunks)),
       omitted: Number(field("x-topi-omitted")),
       base: bases.get(node),
       url: resolveLink(unfoldUrl(/;\s*url\s*=\s*("[^"]*")/i.exec(field("content-type"))?.[1] ?? "")),

@@ -1,9 +1,9 @@
+import { decodeUuLine, uuLength } from "../text/uu-line.ts";
 import { type DecodedFile, damaged } from "./file.ts";
 
 const BEGIN = /^begin [0-7]{3,4} +(.+)/;
 
-const lengthOf = (line: string) => ((line.charCodeAt(0) || 32) - 32) & 63;
-const charsFor = (line: string) => 1 + Math.ceil(lengthOf(line) / 3) * 4;
+const charsFor = (line: string) => 1 + Math.ceil(uuLength(line) / 3) * 4;
 const isWhole = (line = "") =>
   /^[!-`][ -`]+.?$/.test(line) && line.length >= charsFor(line) && line.length <= charsFor(line) + 1;
 
@@ -23,15 +23,7 @@ export function uudecode(lines: readonly string[]): DecodedFile[] {
       if (i >= all.length - 2) return line.length <= charsFor(line) + 1;
       return line[0] === all[0][0] && (isWhole(line) || ((i === 0 || isWhole(all[i - 1])) && isWhole(all[i + 1])));
     });
-    files.push({ name, bytes: Buffer.concat(data.map(decodeLine)) });
+    files.push({ name, bytes: Buffer.concat(data.map(decodeUuLine)) });
   }
   return files;
-}
-
-function decodeLine(line: string): Uint8Array {
-  const sextet = (at: number) => ((line.charCodeAt(at) || 32) - 32) & 63;
-  return Uint8Array.from({ length: lengthOf(line) }, (_, i) => {
-    const [at, shift] = [1 + Math.floor(i / 3) * 4 + (i % 3), (i % 3) * 2];
-    return (sextet(at) << (shift + 2)) | (sextet(at + 1) >> (4 - shift));
-  });
 }

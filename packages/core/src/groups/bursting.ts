@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Article } from "../article/article.ts";
 import { asBuffer, replaceFile } from "../support/files.ts";
@@ -18,7 +18,7 @@ export async function burst(
       .trim()
       .slice(0, 40) || "digest";
   const path = join(context.cacheDirectory, "documents", keyName(asBuffer(bytes).toString("latin1")), name);
-  if (!existsSync(path)) replaceFile(path, [bytes]);
+  if (!existsSync(path) || !readFileSync(path).equals(bytes)) replaceFile(path, [bytes]);
   return context.neighbours.group(`document:${path}`, signal);
 }
 

@@ -70,8 +70,8 @@ export function explain(cause: unknown, path: string, hint?: string): TopiError 
   const fault = (why: string, hint?: string) =>
     new TopiError("storage", `Cannot use the state file ${path}: ${why}`, { hint, cause });
   const said = messageOf(cause);
-  if (!/disk is full|I\/O error|unable to open|readonly/i.test(said)) return fault(said, hint);
-  if (said.includes("disk is full") || codeOf(cause) === "ENOSPC" || isFull(dirname(path)))
+  if (!/disk is full|ENOSPC|EROFS|I\/O error|unable to open|readonly/i.test(said)) return fault(said, hint);
+  if (/disk is full|ENOSPC/.test(said) || isFull(dirname(path)))
     return fault("the disk is full", "Make room, and try again. What was stored before is safe.");
   return /I\/O/.test(said) ? fault(said) : fault("it is read-only, or its directory is", ELSEWHERE);
 }

@@ -24,10 +24,14 @@ export function options<const Entries extends v.ObjectEntries>(entries: Entries)
 
 /** Throws a ConfigError for the first thing wrong with `value`. @internal */
 export function validate(schema: v.GenericSchema, value: unknown, base: Path = []): void {
-  const message = (issue: v.BaseIssue<unknown>) =>
-    `must be ${issue.expected?.replace(/^\((.*)\)$/, "$1").replaceAll(" | ", " or ")}, not ${issue.received}`;
+  const message = (issue: v.BaseIssue<unknown>) => `must be ${expectedBy(issue)}, not ${issue.received}`;
   const { issues } = v.safeParse(schema, value, { abortEarly: true, message });
   if (!issues) return;
   const keys = (issues[0].path ?? []).map(({ key }) => (typeof key === "number" ? key : String(key)));
-  throw new ConfigError([...base, ...keys], issues[0].message);
+  const isSecret = keys.some((key) => /password|secret|token|^oauth$/i.test(String(key)));
+  throw new ConfigError([...base, ...keys], isSecret ? issues[0].message.replace(/, not .*/s, "") : issues[0].message);
+}
+
+function expectedBy({ expected }: v.BaseIssue<unknown>): string | undefined {
+  return expected?.replace(/^\((.*)\)$/, "$1").replaceAll(" | ", " or ");
 }
