@@ -23,7 +23,7 @@ const FIELDS = "from to subject body group mark since before has score thread".s
 /** The cheap first, so that the dear have less to look at. */
 const ORDER = ["group", "mark", "thread", "terms", "and", "or", "not", "since", "before", "score"];
 const TOKEN =
-  /[()]|(-(?=[^\s)]))|(?:([a-z]+):(?!\/\/))?(?:["“]([^"”]*)(["”]\*?)?|(<[^\s>]+@[^\s>]+>|[^\s()"“]+))|\S/giu;
+  /[()]|(-(?=[^\s)]))|(?:([a-z]+):(?!\/\/))?(?:["“]([^"”]*)(["”]\*?)?|(<[^\s>@]+@[^\s>]+>|[^\s()"“]+))|\S/giu;
 
 /** Throws a TopiError that says what is wrong with it. */
 export function parseQuery(text: string, now = new Date()): Query {
