@@ -89,6 +89,8 @@ export class Reader {
   /** @internal */
   readonly arrived = new Emitter<Arrival>();
   /** @internal */
+  readonly scanned = new Emitter<number>();
+  /** @internal */
   readonly watcher: Watcher;
   /** @internal */
   readonly history = new History();
@@ -130,6 +132,7 @@ export class Reader {
       },
       changed: this.changed,
       arrived: this.arrived,
+      scanned: this.scanned,
       scoreFiles: new ScoreDirectory(options.scoreDirectory, (problem) => this.#context.warn(problem)),
       scoring: { entries: [], sourceOf: String },
       settings: resolveSettings(READER_SETTINGS),

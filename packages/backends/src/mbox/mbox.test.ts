@@ -143,6 +143,13 @@ describe("another program", () => {
   });
 });
 
+test("a scan says how far it has come", async () => {
+  const [reader, counts] = [readerOf({}), []];
+  reader.scanned.on((count) => counts.push(count));
+  await linesOf(reader.group(write("box", mboxOf(...Array.from({ length: 600 }, (_, i) => message(`m${i}`))))));
+  expect(counts).toEqual([512, 600]);
+});
+
 test("reading and marking leave the file as it was", async () => {
   const group = await open(mboxOf(a, b));
   await group.catchUp();

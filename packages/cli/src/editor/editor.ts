@@ -37,6 +37,8 @@ export class Editor {
   notice: string | undefined;
   /** What goes on behind the keys. It is shown when there is no message. */
   activity: Line | undefined;
+  /** How far the command that is running has come. */
+  progress: string | undefined;
   showHints = true;
   /** Counts the commands run, so that one can tell that it is being repeated. */
   commandCount = 0;
@@ -222,7 +224,7 @@ export class Editor {
   /** Gives each buffer in sight the size of its window. */
   layOut() {
     const pending = this.#keys.pending ? [{ text: `${this.#keys.pending}-` }] : undefined;
-    const waiting = this.#slow ? [{ text: "Working… C-g stops it.", face: "quiet" }] : undefined;
+    const waiting = this.#slow ? [{ text: `${this.progress ?? "Working"}… C-g stops it.`, face: "quiet" }] : undefined;
     const message = pending ?? this.#message ?? waiting ?? this.activity;
     const scene = {
       windows: this.windows,
@@ -350,6 +352,7 @@ export class Editor {
 
   async #await(result: Promise<unknown>): Promise<void> {
     this.#busy = true;
+    this.progress = undefined;
     const timer = setInterval(() => {
       this.#slow = !this.#isAsking;
       if (this.#slow && this.#typed.some((input) => "key" in input && input.key === "C-g")) this.interrupt();

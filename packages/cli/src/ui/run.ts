@@ -135,6 +135,9 @@ export async function runOn(
     });
   });
   reader.changed.on(() => editor.redisplay());
+  reader.scanned.on((found) => {
+    editor.progress = `Found ${count(found, "article")}`;
+  });
   reader.arrived.on(({ group, articles }) => {
     if (settingsOf(session, group).notify) editor.message(`${count(articles.size, "new article")} in ${group.name}`);
     session.runHooks("newArticles", group, articles);
@@ -145,6 +148,7 @@ export async function runOn(
   let failure: unknown;
   try {
     if (typeof source === "string") reader.locate(source);
+    groups.isStarting = source !== undefined;
     editor.notice = live.problem;
     load();
     terminal.open();
@@ -160,6 +164,7 @@ export async function runOn(
         if (!isAbort(error)) failure = error;
         if (failure) return editor.quit();
       }
+      groups.isStarting = false;
       editor.background((signal) => reader.check({ signal }));
       editor.background(() => indexInBackground(editor, reader));
       reader.watch();

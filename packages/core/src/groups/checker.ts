@@ -45,8 +45,9 @@ export class Checker {
     const group = this.#group;
     const { link, record } = group;
     const backend = await link.backend();
-    const status = await this.#contents.collect((headers) =>
-      link.reach(() => backend.check(record.name, { thorough, signal, headers })),
+    const status = await this.#contents.collect(
+      (headers) => link.reach(() => backend.check(record.name, { thorough, signal, headers })),
+      this.#context.scanned,
     );
     await followRenumbering(this.#context, group, status, thorough, signal);
     this.isGone = false;

@@ -2,7 +2,7 @@ import { Article } from "../article/article.ts";
 import type { HeaderBatch } from "../backend.ts";
 import type { Ranges } from "../marks/ranges.ts";
 import type { GroupRecord } from "../store/group-record.ts";
-import { abortable } from "../support/async.ts";
+import { abortable, type Emitter } from "../support/async.ts";
 import { isKind, TopiError } from "../support/errors.ts";
 import { keyName } from "../support/key-hash.ts";
 import { NEVER } from "./context.ts";
@@ -63,12 +63,13 @@ export class Contents {
   }
 
   /** Runs a check, keeping any headers that it comes across. */
-  async collect<T>(check: (take: (batch: HeaderBatch) => void) => Promise<T>): Promise<T> {
+  async collect<T>(check: (take: (batch: HeaderBatch) => void) => Promise<T>, progress: Emitter<number>): Promise<T> {
     let loader: HeaderLoader | undefined;
     try {
       return await check((batch) => {
         loader ??= this.headers();
         loader.take(batch);
+        progress.emit(loader.overview.size);
       });
     } finally {
       loader?.save();

@@ -30,6 +30,8 @@ export interface Context {
   /** Anything that a group list shows. */
   readonly changed: Emitter;
   readonly arrived: Emitter<Arrival>;
+  /** How many headers a check that reads them on its way has come across. */
+  readonly scanned: Emitter<number>;
   readonly scoreFiles: ScoreDirectory;
   scoring: Scoring;
   settings: ReaderSettings;

@@ -39,6 +39,8 @@ export class GroupBuffer extends Buffer implements Origin {
   readonly view = { topics: true, emptyTopics: true, hierarchy: false };
   /** A group that has been listed stays until the next listing, so that lines do not vanish under the cursor. */
   readonly listed = new Set<Group>();
+  /** Until the source that Topi was started on is open, no server has been asked for its groups. */
+  isStarting = false;
   #listing = upTo(LEVELS.subscribed);
   #listingName = "";
   #built:
@@ -80,7 +82,7 @@ export class GroupBuffer extends Buffer implements Origin {
   }
 
   override get placeholder(): string {
-    return "No groups to list. L lists them all.";
+    return this.isStarting ? "" : "No groups to list. L lists them all.";
   }
 
   /** The groups on some lines, in order. */
