@@ -63,6 +63,21 @@ test.each([
     `C-c C-n ${name[0]}`,
     [`To: ${name}@`],
   ]),
+  [MAIL, "C-u 2 S O m", [/^To: $/m, /Enclose: 2. two/]],
+  [MAIL, "C-u 2 S O p", [/^Newsgroups: $/m, /Enclose: 2. two/]],
+  [MAIL, "S D e", [/^From: Me .*\nTo: bob@example.org\nSubject: one\n--text.*\nBody of one/]],
+  [MAIL, "r C-c C-f w", [TO_ADA, /^Cc: bob@example.org$/m]],
+  [MAIL, "f C-c C-l", [/^To: post@example.org\nSubject/m]],
+  [MAIL, "r C-c C-n", [TO_ADA, TO_GROUPS]],
+  [NEWS, "f C-c C-t", [TO_ADA, TO_GROUPS]],
+  [NEWS, "f C-c C-f s 'Tea' RET", [/^Subject: Tea \(was: one\)$/m]],
+  [NEWS, "r C-c C-f C-t C-a C-k 'x' C-a C-a 'Reply-'", [/^Reply-To: x$/m]],
+  [
+    NEWS,
+    "f C-c C-f C-k '1' C-c C-f C-u '2' C-c C-f C-d '3' C-c C-f RET '4'",
+    [/^Keywords: 1\nSummary: 2\nDistribution: 3\nMail-Followup-To: 4$/m],
+  ],
+  [NEWS, "C-x m", [/^To: $/m]],
   [undefined, "m", [/^To: $/m]],
   [undefined, "a", [/^Newsgroups: $/m]],
   [undefined, "i", [/^Newsgroups: $/m]],
@@ -87,6 +102,29 @@ test("a warning can be heeded, and a refusal leaves the buffer open", async () =
   await keyboard.press("n C-c C-c y");
   await keyboard.sees(/441 Too much quoting/);
   expect([keyboard.buffer.mode, keyboard.news.posted, await draftCount(keyboard)]).toEqual(["message", [], 1]);
+});
+
+test("TAB passes over the fields that are filled in", async () => {
+  const identity = { ...ME, headers: { Organization: "None" } };
+  const { text } = await (await open(undefined, { identity })).press(WRITE);
+  expect(text()).toMatch(/Subject: Plans\nOrganization: None\n--text.*\nHello$/);
+});
+
+test("text that was typed into the head is named before any warning", async () => {
+  const keyboard = await (await open()).press("m 'bob@example.org' RET 'Hello' C-c C-c");
+  await keyboard.sees(/"Hello" is in the head/);
+});
+
+test("that a message cannot be sent is said before it is written", async () => {
+  const keyboard = await start({ servers: {} });
+  await (await keyboard.press("m")).sees(/no way to send mail/);
+  await (await keyboard.press("C-c C-k a")).sees(/no news server to post on/);
+});
+
+test("a group's own posting style wins over the config's", async () => {
+  const style = { address: "me@work.example", name: 7, signature: "Work", headers: { "X-Mood": "fine" } };
+  const { text } = await (await open(NEWS, { parameters: [{ "posting-style": style }] })).press("a");
+  expect(text()).toMatch(/^From: Me <me@work.example>\n.*X-Mood: fine\n.*-- \nWork\n$/s);
 });
 
 test("fields are reached, completed and added", async () => {
@@ -114,6 +152,11 @@ test.each([
   ["'aaa bbb ccc ddd '", "aaa bbb ccc\nddd \n-- \nMe\n"],
   ["'> aaa bbb' M-b M-RET 'x'", "> aaa\n\nx\n\n> bbb\n-- \nMe\n"],
   ["C-SPC 'a' RET RET '> b' C-x C-x M-;", "> a\n>\n>> b\n-- \nMe\n"],
+  ["'aaa bbb cccccc' RET", "aaa bbb\ncccccc\n\n-- \nMe\n"],
+  ["'> a' RET '> b' RET 'c' RET 'd' C-c C-q", "> a b\nc\nd\n-- \nMe\n"],
+  ["'A:' RET RET '> a' RET C-SPC '> b' RET '> c' C-a C-c C-v 'x'", "A:\n\n> b\nx\n-- \nMe\n"],
+  ["'Hello' C-c C-r", "Uryyb\n-- \nMe\n"],
+  ["'a' C-u 9 C-k C-c C-w C-c C-w", "a\n-- \nMe\n"],
   ["'a' C-SPC 'b' C-c C-e", "a\n[...]\n-- \nMe\n"],
   ["'a' RET 'b' C-c C-b TAB C-c C-z C-c TAB 'x'", "\t\n-- \nxMe\n"],
 ])("in the body, %s", async (keys, body) => {
@@ -150,7 +193,7 @@ test("drafts are kept, edited, sent and deleted from their group", async () => {
 test("a message is queued or delayed, and J S sends what is due", async () => {
   const keyboard = await (await open()).press(`${WRITE} C-c C-j '3h' RET`);
   expect(keyboard.echo).toMatch("Delayed until");
-  await keyboard.press(`${WRITE} C-c C-q J S`);
+  await keyboard.press(`${WRITE} C-c M-q J S`);
   expect([keyboard.smtp.messages.length, await draftCount(keyboard)]).toEqual([1, 1]);
 });
 

@@ -8,6 +8,7 @@ export { type Part, type Reading, type Section, sectionsOfPart } from "./article
 export { type SaveFormat, saveArticles } from "./saving.ts";
 export { present } from "./washing/present.ts";
 export { ARTICLE_SETTINGS } from "./washing/settings.ts";
+export { rot13 } from "./washing/text.ts";
 export { TREATMENTS, type TreatmentName, treatmentsOn } from "./washing/treatments.ts";
 export const decoding = () => import("./decoding/decode.ts");
 export type {

@@ -23,6 +23,9 @@ export const PARAMETERS: Readonly<Record<string, string>> = {
   "to-list": "Where new messages go.",
   "to-group": "The newsgroup that posts go to.",
   "broken-reply-to": "true ignores Reply-To.",
+  newsgroup: "true makes a followup a post, even in a mail group.",
+  subscribed: "true says that you are on its mailing list, so your mail to it gets a Mail-Followup-To.",
+  "posting-style": 'Who writes in it, such as {"address": "ada@example.org", "signature": "Ada"}.',
   "gcc-self": "true keeps a copy of what is sent in the group itself; or the name of a group.",
 };
 

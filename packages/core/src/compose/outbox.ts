@@ -1,3 +1,4 @@
+import { parseAddresses } from "../article/addresses.ts";
 import type { Article } from "../article/article.ts";
 import type { Records } from "../backend.ts";
 import { type Cancellable, type Context, NEVER } from "../groups/context.ts";
@@ -16,11 +17,11 @@ import { Delivery, type Sent } from "./delivery.ts";
 import type { Desk, Library } from "./desk.ts";
 import { Draft } from "./draft.ts";
 import { allRecords, type DraftRecord, isBeingSent, postpone, readRecord } from "./draft-record.ts";
-import { groupsIn, isNamed, joinDraft, splitDraft } from "./draft-text.ts";
+import { groupsIn, isNamed, joinDraft, splitDraft, valuesOf } from "./draft-text.ts";
 import { DRAFT_FIELD } from "./drafts-backend.ts";
 import { drafts } from "./drafts-method.ts";
 import { quoteArticle } from "./quote.ts";
-import { postingServers } from "./routes.ts";
+import { postingServers, serverFor, transportFor } from "./routes.ts";
 import type { Start } from "./start.ts";
 import { uuencodeSeries } from "./uuencode.ts";
 
@@ -66,6 +67,19 @@ export class Outbox {
   /** What the writer may want to mend before sending. */
   warnings(draft: Draft, { signal }: Cancellable = {}): Promise<string[]> {
     return warningsFor(this.#desk, draft, signal);
+  }
+
+  /** What the config lacks for sending a draft, which is best known before it is written. @internal */
+  async obstacle(draft: Draft): Promise<Error | undefined> {
+    const { fields } = splitDraft(draft.text);
+    const [{ address = "" } = {}] = parseAddresses(valuesOf(fields, "from").join());
+    try {
+      if (fields.some((field) => isNamed(field, "newsgroups"))) await serverFor(this.#desk, fields);
+      else transportFor(this.#desk, fields, address);
+      return undefined;
+    } catch (error) {
+      return asError(error);
+    }
   }
 
   /**

@@ -42,6 +42,16 @@ export function resend(setting: Setting): Sketch {
   return { fields: { To: "", Subject: subject }, enclosures: [enclosure], mark: "forwarded", isFinished: true };
 }
 
+/** It is the user's own message, whoever wrote the old one. */
+export function mailAgain(setting: Setting): Sketch {
+  const parent = parentOf(setting);
+  const sketch = reissue(parent.article, setting);
+  const { From, ...fields } = sketch.fields;
+  const news = { Newsgroups: null, "Followup-To": null, Distribution: null };
+  const authors = { "Reply-To": undefined, Organization: undefined, "Mail-Followup-To": undefined };
+  return { ...sketch, fields: { To: "", ...fields, ...news, ...(isOwn(parent) ? { From } : authors) } };
+}
+
 export async function bounce(setting: Setting): Promise<Sketch> {
   return reissue(await Article.parse(returned(parentOf(setting).article)), setting);
 }

@@ -29,7 +29,7 @@ export async function serverFor(desk: Desk, fields: readonly Field[]): Promise<S
   }
   const [first] = groupsIn(fields);
   const servers = await postingServers(desk);
-  if (servers.length || config.gateway) return servers.find((server) => server.find(first)) ?? servers[0];
+  if (servers.length || config.gateway) return servers.find((server) => first && server.find(first)) ?? servers[0];
   throw new TopiError("config", "There is no news server to post on", { hint: "Add one to the config, or a gateway." });
 }
 

@@ -10,7 +10,7 @@ import type { Fields, Parent } from "./recipients.ts";
 export type StartKind =
   | ("mail" | "news" | "post" | "mailto")
   | ("reply" | "wide-reply" | "very-wide-reply" | "list-reply" | "followup" | "news-followup" | "followup-and-reply")
-  | ("forward" | "post-forward" | "resend" | "bounce" | "supersede" | "cancel")
+  | ("forward" | "post-forward" | "resend" | "reissue" | "bounce" | "supersede" | "cancel")
   | Answer;
 
 /** How a message begins. */

@@ -15,7 +15,7 @@ import {
   textParameter,
   wideFields,
 } from "./recipients.ts";
-import { bounce, cancel, forward, resend, supersede } from "./reuse.ts";
+import { bounce, cancel, forward, mailAgain, resend, supersede } from "./reuse.ts";
 
 import { parentOf, parentsOf, type Setting, type Sketch, type StartKind } from "./start.ts";
 import { isMine } from "./styles.ts";
@@ -57,6 +57,7 @@ export const STARTS: Record<StartKind, (setting: Setting) => Sketch | Promise<Sk
   forward: (setting) => forward(setting, { To: "" }),
   "post-forward": (setting) => forward(setting, { Newsgroups: "" }),
   resend,
+  reissue: mailAgain,
   bounce,
   supersede,
   cancel,

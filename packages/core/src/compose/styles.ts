@@ -38,12 +38,13 @@ export function styleFor(desk: Desk, occasion: Occasion, scope: Scope | undefine
     config.identity ?? {},
     { address: alias?.address },
     ...(config.postingStyles ?? []).filter(holds),
+    ownStyle(group),
   ];
   const last = <Key extends keyof Style>(key: Key) => layers.findLast((layer) => layer[key] !== undefined)?.[key];
   const address = last("address");
   const fields: Record<string, string | null | undefined> = {
     From: address ? formatAddress({ name: last("name") ?? "", address }) : "",
-    Organization: last("organization"),
+    Organization: last("organization") || undefined,
     "Post-Via": isNews ? last("server") : undefined,
     "Mail-Via": last("transport")?.address,
     Gcc: sentFolder(desk, group)?.name,
@@ -54,6 +55,16 @@ export function styleFor(desk: Desk, occasion: Occasion, scope: Scope | undefine
     fields,
     signature: () => signatureOf(layers.findLast((each) => (each.signature ?? each.signatureFile) !== undefined)),
   };
+}
+
+/** The parameter `posting-style`. It may have been typed, so only what is text is taken. */
+function ownStyle(group: Group | undefined): Identity {
+  const { headers, name, address, organization, signature, signatureFile } = Object(group?.parameter("posting-style"));
+  const texts = (values: object, mayBeNull = false) =>
+    Object.fromEntries(
+      Object.entries(values).filter(([, value]) => typeof value === "string" || (mayBeNull && value === null)),
+    );
+  return { ...texts({ name, address, organization, signature, signatureFile }), headers: texts(Object(headers), true) };
 }
 
 /** The variables that other mail programs read. */

@@ -6,6 +6,15 @@ import { ScriptedNntp } from "../../../../test/servers/scripted-nntp.js";
 import { CORPUS, hasCorpus, hasPeers, PEERS } from "../../../../test/support/available.js";
 import { home, mboxOf, message, write } from "../../../../test/support/mail.js";
 import { linesOf, readerOf } from "../../../../test/support/reader.js";
+import { readEld } from "../interop/eld.ts";
+
+test("a posting style is read as far as it is data", () => {
+  const style = `(name "Ada") (signature nil) (address my-function) (signature-file "~/.sig") ("X-Mood" "fine") (gcc "nnml:sent")`;
+  const [{ parameters }] = readEld(`(setq gnus-newsrc-alist '(("a" 3 nil nil nil ((posting-style ${style})))))`).groups;
+  expect(parameters).toEqual({
+    "posting-style": { name: "Ada", signature: "", signatureFile: "~/.sig", headers: { "X-Mood": "fine" } },
+  });
+});
 
 const ELD = `(setq gnus-newsrc-file-version "Gnus v5.13")
 (setq gnus-newsrc-alist '(("misc.test" (2 . 40) (1 . 2) ((tick 2) (seen (1 . 3)) (cache 1)) nil ((score-file . "mine") (to-list . "a@example.org")))

@@ -43,7 +43,7 @@ export type OpmlReader = (
 
 /** The group parameters that Topi acts on. The others are kept. */
 const USED_PARAMETERS =
-  /^(?:(?:score|adapt)-file|visible|display|comment|subscribe|charset|banner|to-(?:address|list|group)|broken-reply-to|gcc-self)$/;
+  /^(?:(?:score|adapt)-file|visible|display|comment|subscribe|charset|banner|to-(?:address|list|group)|broken-reply-to|gcc-self|posting-style|newsgroup|subscribed)$/;
 
 /** Brings in one file of another reader's, told by its content. It connects to nothing, and only reads the file. */
 export class Import implements ImportReport {

@@ -1,7 +1,7 @@
 import type { MarkKind, Marks } from "../marks/marks.ts";
 import type { Ranges } from "../marks/ranges.ts";
 import { count } from "../text/printable.ts";
-import { type Form, itemsOf, numberOf, type Problem, readLisp, stringOf, symbolOf, toData } from "./lisp.ts";
+import { type Form, isNil, itemsOf, numberOf, type Problem, readLisp, stringOf, symbolOf, toData } from "./lisp.ts";
 import { rangesOf } from "./newsrc.ts";
 
 export type Parameters = Readonly<Record<string, unknown>>;
@@ -110,11 +110,27 @@ function readRanges(form: Form | undefined, skip = 0): Ranges {
 function readParameters(form: Form | undefined): Parameters {
   const pairs = itemsOf(form).flatMap((pair) => {
     const [key, ...values] = pair.kind === "list" ? pair.items : [pair];
+    if (symbolOf(key) === "posting-style") return [["posting-style", readPostingStyle(values)]];
     const tail = pair.kind === "list" && !values.length ? pair.tail : undefined;
     const value = tail ? toData(tail) : values.length ? values.map(toData) : pair.kind !== "list";
     return symbolOf(key) ? [[symbolOf(key), value]] : [];
   });
   return Object.fromEntries(pairs);
+}
+
+/** What is a string or nil. Code is left out, and so is what names Gnus's own groups and servers. */
+function readPostingStyle(clauses: readonly Form[]): Parameters {
+  const style: Record<string, unknown> = {};
+  const headers: Record<string, string | null> = {};
+  for (const clause of clauses) {
+    const [key, value = clause.kind === "list" ? clause.tail : undefined] = itemsOf(clause);
+    const name = symbolOf(key) ?? stringOf(key) ?? "";
+    const text = isNil(value) ? "" : stringOf(value);
+    if (text === undefined || /^(?:|gcc|body|eval|x-face-file|x-message-smtp-method)$/i.test(name)) continue;
+    if (/^(?:name|address|organization|signature(?:-file)?)$/.test(name)) style[name.replace("-file", "File")] = text;
+    else headers[name] = text || null;
+  }
+  return { ...style, headers };
 }
 
 function readTopics(

@@ -55,6 +55,12 @@ export class EditBuffer extends Buffer {
     if (text === " " && this.fillsAsTyped) this.#autoFill();
   }
 
+  breakLine(times: number): void {
+    const { content } = this;
+    if (this.fillsAsTyped && content.last === "type") this.#autoFill();
+    content.insert("\n".repeat(times));
+  }
+
   override update(): void {
     const { value, cursor } = this.content;
     this.point = rowAt(this.#rows, cursor);
@@ -138,7 +144,7 @@ export class EditBuffer extends Buffer {
   #autoFill(): void {
     const { content } = this;
     const start = content.lineStart();
-    const [, words, spaces] = /^(.*[^ ])( +)$/s.exec(content.value.slice(start, content.cursor)) ?? [];
+    const [, words, spaces] = /^(.*[^ ])( *)$/s.exec(content.value.slice(start, content.cursor)) ?? [];
     const lines = start >= this.prose && words ? fillLine(words, this.fillColumn) : [];
     if (lines.length > 1) content.revise(lines.join("\n") + spaces, start, content.cursor, "type");
   }

@@ -1,9 +1,10 @@
 import { readFileSync } from "node:fs";
-import { decodeTextFile, fileError } from "@topi/core";
+import { decodeTextFile, fileError, prefixOf } from "@topi/core";
 import { editTextExternally } from "../external.ts";
 import { type Command, command, type Mode } from "../mode.ts";
 import type { EditBuffer } from "./buffer.ts";
 import { readFileName } from "./file-name.ts";
+import { kill } from "./kill-ring.ts";
 import { editing, lineCommands, motion } from "./line-commands.ts";
 import type { EditableText } from "./text.ts";
 
@@ -13,6 +14,16 @@ function jump(keys: string[], doc: string, to: (text: EditableText) => number): 
     if (!text.isSelecting) text.mark = text.cursor;
     return to(text);
   });
+}
+
+function respace(text: EditableText, spaces: string): void {
+  const { value, cursor } = text;
+  const [before, after] = [value.slice(text.lineStart(), cursor), value.slice(cursor, text.lineEnd())];
+  text.replace(
+    cursor - before.length + before.trimEnd().length,
+    cursor + after.length - after.trimStart().length,
+    spaces,
+  );
 }
 
 export const editMode: Mode<EditBuffer> = {
@@ -35,7 +46,20 @@ export const editMode: Mode<EditBuffer> = {
       buffer.content.isSelecting = false;
       editor.interrupt();
     }),
-    newline: editing(["RET", "C-j"], "Begin a new line.", (text, count) => text.insert("\n".repeat(Math.abs(count)))),
+    newline: command(["RET", "C-j"], "Begin a new line.", ({ buffer, count }) => buffer.breakLine(Math.abs(count))),
+    "backward-sentence": motion("M-a", "Move back a sentence.", (text, count) => text.afterSentences(-count)),
+    "forward-sentence": motion("M-e", "Move forward a sentence.", (text, count) => text.afterSentences(count)),
+    "kill-sentence": editing("M-k", "Kill to the end of the sentence.", (text, count) =>
+      kill(text, text.afterSentences(count)),
+    ),
+    "just-one-space": editing("M-SPC", "Leave one space round the cursor.", (text) => respace(text, " ")),
+    "delete-horizontal-space": editing("M-\\", "Delete the spaces round the cursor.", (text) => respace(text, "")),
+    "delete-indentation": editing("M-^", "Join this line to the one above, less its quote marks.", (text) => {
+      const start = text.lineStart();
+      if (start === 0) return;
+      text.replace(start - 1, start + prefixOf(text.value.slice(start, text.lineEnd())).length, "");
+      respace(text, text.cursor === text.lineStart() ? "" : " ");
+    }),
     "open-line": editing("C-o", "Break the line after the cursor.", (text) => {
       text.insert("\n");
       text.cursor--;

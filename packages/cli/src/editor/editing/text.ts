@@ -15,6 +15,9 @@ const TYPED_PER_UNDO = 20;
 /** No cluster of honest text is longer. */
 const CLUSTER_REACH = 64;
 const WORD = /[\p{L}\p{M}\p{N}]/u;
+/** A signature's dashes, and the line that ends a message's head, bound a sentence as a blank line does. */
+const SENTENCE_END = /(?<=[.?!]["')\]]?)(?=\s)|(?<=\S)(?=\n(?:\n|--))/g;
+const SENTENCE_START = /(?<=[.?!]["')\]]?\s{1,9}|\n\n|-- ?\n)(?=\S)/g;
 
 /** Text with a cursor, a mark and undo. Positions are offsets into `value`. */
 export class EditableText {
@@ -128,13 +131,12 @@ export class EditableText {
 
   /** At the blank line after or before a paragraph. */
   afterParagraphs(count: number): number {
-    let at = this.cursor;
-    for (let left = Math.abs(count); left > 0; left--) {
-      const edges = [...this.value.matchAll(count > 0 ? /(?<=\S[ \t]*\n)[ \t]*\n/g : /(?<=\n)[ \t]*\n(?=[ \t]*\S)/g)];
-      const edge = count > 0 ? edges.find(({ index }) => index > at) : edges.findLast(({ index }) => index < at);
-      at = edge?.index ?? (count > 0 ? this.value.length : 0);
-    }
-    return at;
+    return this.#afterEdges(count, count > 0 ? /(?<=\S[ \t]*\n)[ \t]*\n/g : /(?<=\n)[ \t]*\n(?=[ \t]*\S)/g);
+  }
+
+  /** At the end of a sentence, or going back at its start. */
+  afterSentences(count: number): number {
+    return this.#afterEdges(count, count > 0 ? SENTENCE_END : SENTENCE_START);
   }
 
   lineStart(at = this.cursor): number {
@@ -144,6 +146,12 @@ export class EditableText {
   lineEnd(at = this.cursor): number {
     const end = this.value.indexOf("\n", at);
     return end < 0 ? this.value.length : end;
+  }
+
+  #afterEdges(count: number, edge: RegExp): number {
+    const edges = Array.from(this.value.matchAll(edge), ({ index }) => index);
+    if (count > 0) return edges.filter((at) => at > this.cursor)[count - 1] ?? this.value.length;
+    return count < 0 ? (edges.filter((at) => at < this.cursor).at(count) ?? 0) : this.cursor;
   }
 
   #apply(start: number, end: number, text: string): void {

@@ -52,7 +52,7 @@ export class MessageBuffer extends EditBuffer {
     const { selected } = writing.editor.windows;
     this.#origin = selected.fallback ?? selected;
     this.#stopListening = writing.editor.quitting.on(() => this.close());
-    this.#placeCursor();
+    this.goToNextBlank(0);
   }
 
   /** Those of the group that it is written from. */
@@ -103,6 +103,16 @@ export class MessageBuffer extends EditBuffer {
   goToField(name: string): void {
     if (!this.#findField(name)) this.addField(name, "");
     this.content.cursor = (this.#findField(name)?.[1] ?? 1) - 1;
+  }
+
+  /** To the first thing after an offset that is still to be written: an empty field, or else the text. */
+  goToNextBlank(from: number): void {
+    const { content, bodyStart, signatureStart } = this;
+    const { value } = content;
+    const empty = /^[^\s:]+:[ \t]*(?=\n(?![ \t]))/m.exec(value.slice(from, boundsOf(value).headEnd));
+    if (empty) content.cursor = from + empty.index + empty[0].length;
+    else if (/^\n-+ Forwarded/.test(value.slice(bodyStart))) content.cursor = bodyStart;
+    else content.cursor = signatureStart < value.length ? Math.max(bodyStart, signatureStart - 1) : signatureStart;
   }
 
   save(): void {
@@ -177,17 +187,6 @@ export class MessageBuffer extends EditBuffer {
     const { value } = this.content;
     const found = new RegExp(`^${name}:.*\\n(?:[ \\t].*\\n)*`, "im").exec(value.slice(0, boundsOf(value).headEnd));
     return found ? [found.index, found.index + found[0].length] : undefined;
-  }
-
-  /** At the first thing that is still to be written. */
-  #placeCursor(): void {
-    const empty = ["From", "Newsgroups", "To", "Subject"].find((name) => this.#findField(name) && !this.field(name));
-    const { content, signatureStart } = this;
-    if (empty) this.goToField(empty);
-    else if (/^\n-+ Forwarded/.test(content.value.slice(this.bodyStart))) content.cursor = this.bodyStart;
-    else
-      content.cursor =
-        signatureStart < content.value.length ? Math.max(this.bodyStart, signatureStart - 1) : signatureStart;
   }
 
   /** A full disk must not take the screen, and the text on it, down too. */

@@ -1,5 +1,18 @@
 import { statSync } from "node:fs";
-import { type Article, abbreviatePath, fileError, fillLine, prefixOf, TopiError } from "@topi/core";
+import {
+  type Article,
+  abbreviatePath,
+  baseSubject,
+  fileError,
+  fillLine,
+  fillParagraph,
+  prefixOf,
+  rot13,
+  type Start,
+  splitDraft,
+  TopiError,
+  valuesOf,
+} from "@topi/core";
 import { type Candidate, filterCandidates, holds } from "../../editor/completion.ts";
 import { readFileName } from "../../editor/editing/file-name.ts";
 import { regionOf } from "../../editor/editing/line-commands.ts";
@@ -63,6 +76,58 @@ export function quoteRegion({ buffer: { content } }: MessageCall): void {
   content.replace(start, end, lines.map((line) => (/^[>\n]/.test(line) ? ">" : "> ") + line).join(""));
 }
 
+export function fillQuotes({ buffer }: MessageCall): void {
+  const { content, bodyStart, signatureStart, fillColumn } = buffer;
+  const lines = content.value.slice(bodyStart, signatureStart).split("\n");
+  for (let index = lines.length - 1; index >= 0; index--) {
+    if (!prefixOf(lines[index]).includes(">")) continue;
+    const filled = fillParagraph(lines, index, fillColumn);
+    lines.splice(filled.start, filled.end - filled.start, ...filled.lines);
+    index = filled.start;
+  }
+  content.revise(lines.join("\n"), bodyStart, signatureStart);
+}
+
+/** The attribution line stays, and so does the signature. */
+export function keepRegion({ buffer: { content, bodyStart, signatureStart } }: MessageCall): void {
+  const [from, to] = regionOf(content);
+  const [start, end] = [Math.max(bodyStart, content.lineStart(from)), Math.min(to, signatureStart)];
+  if (start >= end) throw new TopiError("usage", "The region is not in the body");
+  const attribution = /^.*:\n\n(?=>)/.exec(content.value.slice(bodyStart, start + 1))?.[0] ?? "";
+  content.replace(bodyStart, signatureStart, `${attribution}${content.value.slice(start, end).trimEnd()}\n\n`);
+  if (content.cursor < content.value.length) content.cursor--;
+}
+
+export function rotate({ buffer: { content, bodyStart, signatureStart } }: MessageCall): void {
+  const [start, end] = content.isSelecting ? regionOf(content) : [bodyStart, signatureStart];
+  content.revise(rot13(content.value.slice(start, end)), start, end);
+}
+
+export async function insertSignature({ buffer, signal }: MessageCall): Promise<void> {
+  const { content, writing } = buffer;
+  if (buffer.signatureStart < content.value.length) throw new TopiError("usage", "The message has a signature");
+  const kind = buffer.field("newsgroups") ? "news" : "mail";
+  const { body } = splitDraft((await writing.outbox.compose({ kind, group: writing.group }, { signal })).text);
+  if (!body) throw new TopiError("config", "You have no signature", { hint: "Write one in ~/.signature." });
+  content.revise(content.value + body);
+}
+
+export async function changeSubject({ editor, buffer }: MessageCall): Promise<void> {
+  const subject = (await editor.read({ prompt: "New subject: " })).trim();
+  const old = baseSubject(buffer.field("subject"));
+  if (subject) buffer.setField("Subject", old ? `${subject} (was: ${old})` : subject);
+}
+
+/** Takes the recipients, or the newsgroups, that another kind of answer would have had. */
+export async function readdress({ buffer, signal }: MessageCall, kind: Start["kind"]): Promise<void> {
+  const { outbox, group, originals: articles = [] } = buffer.writing;
+  if (articles.length === 0) throw new TopiError("not-found", "This message answers no article");
+  const { fields } = splitDraft((await outbox.compose({ kind, group, articles }, { signal })).text);
+  const names = kind === "news-followup" ? ["Newsgroups"] : ["To", "Cc"];
+  if (valuesOf(fields, names[0]).length === 0) throw new TopiError("not-found", `The original gives no ${names[0]}`);
+  for (const name of names) buffer.setField(name, valuesOf(fields, name).join(", ") || null);
+}
+
 /** Completes the address or group before the cursor. */
 export async function complete({ editor, buffer, signal }: MessageCall): Promise<void> {
   const { content, fieldAtCursor: field } = buffer;
@@ -72,12 +137,10 @@ export async function complete({ editor, buffer, signal }: MessageCall): Promise
     /^(?:[^\s:]+:)?(?:.*,)?\s*(.*)$/s.exec(content.value.slice(content.lineStart(), content.cursor)) ?? [];
   const isComplete = /@.+\.\w\w+>?$/.test(typed) || candidates?.some(({ text }) => text === typed);
   const matches = candidates && !isComplete ? filterCandidates(candidates, typed) : [];
-  // With nothing to complete, TAB goes on to the next field, as in a form.
+  // With nothing to complete, TAB goes on, as in a form.
   if (matches.length === 0) {
     if (candidates && typed && !isComplete) return editor.message(`Nothing completes "${typed}"`);
-    const next = content.lineEnd(content.lineEnd() + 1);
-    content.cursor = next + 1 >= buffer.bodyStart ? buffer.bodyStart : next;
-    return;
+    return buffer.goToNextBlank(content.lineEnd());
   }
   const close = matches.filter((each) => holds(each, typed));
   const only = [close, matches].find(({ length }) => length === 1)?.[0].text;

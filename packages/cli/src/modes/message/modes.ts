@@ -71,6 +71,15 @@ const summaryMode: Mode<SummaryBuffer> = {
     "summary-post-forward": lazy("S o p", "Forward to a newsgroup, attached; with C-u, inline.", ({ forward }, call) =>
       forward(call, "post-forward"),
     ),
+    "uu-digest-mail-forward": lazy("S O m", "Forward the chosen articles in one mail, attached.", ({ answer }, call) =>
+      answer(call, { kind: "forward", inline: false }, true),
+    ),
+    "uu-digest-post-forward": lazy("S O p", "Forward the chosen articles in one post, attached.", ({ answer }, call) =>
+      answer(call, { kind: "post-forward", inline: false }, true),
+    ),
+    "summary-resend-message-edit": lazy("S D e", "Edit the article, to send it as a new mail.", ({ answer }, call) =>
+      answer(call, { kind: "reissue" }),
+    ),
     "summary-resend-message": lazy("S D r", "Send the article on to someone else, unchanged.", ({ resend }, call) =>
       resend(call),
     ),
@@ -181,6 +190,9 @@ const groupMode: Mode<GroupBuffer> = {
 const globalMode: Mode = {
   name: "global",
   commands: {
+    "compose-mail": command("C-x m", "Write a mail.", async ({ editor, signal }) =>
+      (await actions()).compose(editor, (editor.home as GroupBuffer).session, { kind: "mail" }, signal),
+    ),
     "message-undo-send": command(
       "C-c C-u",
       "Call back the message that was just sent, within undoSendSeconds.",

@@ -16,6 +16,8 @@ export async function compose(editor: Editor, session: Session, start: Start, si
     new MessageBuffer({ editor, session, outbox, group: start.group, originals: start.articles }, draft, false),
     beside,
   );
+  const obstacle = await outbox.obstacle(draft);
+  if (obstacle) editor.report(obstacle);
 }
 
 /** Goes on with a draft, which leaves the queue. */

@@ -1,4 +1,4 @@
-import { count, type Draft, type Outbox } from "@topi/core";
+import { count, type Draft, type Outbox, splitDraft } from "@topi/core";
 import type { Editor } from "../../editor/editor.ts";
 import type { Call } from "../../editor/mode.ts";
 import type { MessageBuffer } from "./buffer.ts";
@@ -7,6 +7,8 @@ import { announce, postOffice } from "./post-office.ts";
 
 /** Has the user agree to each warning. Says whether the draft is then to be sent though it may have gone already. */
 export async function approve(editor: Editor, outbox: Outbox, draft: Draft, signal: AbortSignal): Promise<boolean> {
+  // Text that was typed into the head is the fault to name, not the empty body that it leaves.
+  splitDraft(draft.text, true);
   const again = draft.mayHaveGone;
   const warnings = [...(again ? ["It may have gone already"] : []), ...(await outbox.warnings(draft, { signal }))];
   for (const warning of warnings) {
@@ -26,6 +28,10 @@ export async function send({ editor, buffer, signal }: Call<MessageBuffer>): Pro
     const sent = await writing.outbox.send(draft, { again, signal });
     buffer.finish();
     announce(editor, [sent]);
+    // So that one sees one's own article arrive.
+    const { group } = writing;
+    if (group && sent.newsgroups.includes(group.shortName))
+      editor.background((signal) => group.checkIfPossible(signal));
   } catch (error) {
     if (!draft.isQueued) throw error;
     buffer.finish();
