@@ -43,6 +43,10 @@ test.each([
     "DTSTART:20300701T120000\nRRULE:FREQ=WEEKLY;INTERVAL=2;COUNT=3",
     "Mon 1 Jul 2030 12:00 local time\nRepeats:    every 2 weeks, 3 times",
   ],
+  [
+    "DTSTART:20300701T120000\nRRULE:FREQ=MONTHLY;BYDAY=MO,-1FR",
+    "Mon 1 Jul 2030 12:00 local time\nRepeats:    every month, on Monday, the last Friday",
+  ],
   ["DTSTART:20309999", "20309999"],
 ])("in Berlin, %j is shown once", async (times, when) => {
   vi.stubEnv("TZ", "Europe/Berlin");
@@ -61,7 +65,9 @@ test.each([
   const servers = {
     mail: maildir({ path: writeMaildir("Mail", { "new/1": invitation("DTSTART:20300701T120000Z") }) }),
   };
-  await (await start({ identity: ME, smtp: smtp.options, servers }, { source: "mail:INBOX" })).press(`S i ${key}`);
+  const keyboard = await start({ identity: ME, smtp: smtp.options, servers }, { source: "mail:INBOX" });
+  expect((await keyboard.press("RET")).echo).toMatch(`S i ${key} `);
+  await keyboard.press(`S i ${key}`);
   const [{ to, text }] = smtp.messages;
   expect([to, text]).toEqual([["ada@example.org"], expect.stringContaining("method=REPLY")]);
   expect(String((await parse(text)).parts[1].content)).toMatch(

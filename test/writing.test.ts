@@ -190,6 +190,12 @@ test("drafts are kept, edited, sent and deleted from their group", async () => {
   expect(keyboard.smtp.messages.map(({ text }) => text.split("\r\n").at(-2))).toEqual(["Hello1!?", "Hello4"]);
 });
 
+test("one's own mail is listed by its recipient, and a draft that was looked at keeps its group listed", async () => {
+  const keyboard = await (await open()).press(`${WRITE} C-c C-d j 'drafts' RET SPC`);
+  await keyboard.sees(/→ bob@example.org +Plans/);
+  await (await keyboard.press("q M-< l")).sees(/0 +drafts/);
+});
+
 test("a message is queued or delayed, and J S sends what is due", async () => {
   const keyboard = await (await open()).press(`${WRITE} C-c C-j '3h' RET`);
   expect(keyboard.echo).toMatch("Delayed until");

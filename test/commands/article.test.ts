@@ -54,6 +54,10 @@ test.each([
   ["W d", utf8("“It’s”—so…"), '"It\'s"--so...'],
   ["W D s", "Fine :-) see http://x/", "Fine 🙂 see http://x/"],
   ["W u", "See http://example.org/a\n/b?c=1\nand more", "See http://example.org/a/b?c=1\nand more"],
+  ["W A", "\x1b[1;31mred\x1b[0m", "red"],
+  ["W Y u", `> ${"word ".repeat(13)}and\nmore\n> next`, `> ${"word ".repeat(13)}and more\n> next`],
+  ["W Y c", "Yes.\n\nAda wrote:\n> Tea?", "Ada wrote:\n> Tea?\n\nYes."],
+  ["W Y f", "Yes.\n> Tea?", "> Tea?\n\nYes."],
   ["W C", "yes. and no", "Yes. And no"],
   [
     "W W P",
@@ -168,7 +172,7 @@ describe("parts", () => {
   const start = (config) => () => {
     write(
       ".mailcap",
-      "application/pdf; false; test=false\napplication/*; echo %t\\; wc -c < '%s'\\; basename %s; copiousoutput\n",
+      "application/pdf; false; test=false\ntext/html; cat; copiousoutput\napplication/*; echo %t\\; wc -c < '%s'\\; basename %s; copiousoutput\n",
     );
     stubEnv("MAILCAPS", home(".mailcap"));
     return reading([MIXED, MIXED], config)();
@@ -188,6 +192,17 @@ describe("parts", () => {
     ["3 K e", /^application\/json\n7\n_x_touch_pwned_.json/, () => expect(existsSync("pwned")).toBe(false)],
     ["5 K e", /No program is known for image\/png/],
     ["4 K | 'tr A-Z a-z' RET", /\n%pdf$/],
+    ["TAB TAB", /o save {2}e open/],
+    ["TAB TAB o '~/out' RET", () => expect(readdirSync(home("out"))).toEqual(["r.pdf"])],
+    ["TAB TAB i", /\n%PDF/],
+    ["TAB v", /\["/],
+    ["TAB TAB e", /^application\/pdf/],
+    ["TAB TAB | 'tr A-Z a-z' RET", /\n%pdf$/],
+    ["TAB C 'koi8-r' RET", /\["При"\]/],
+    ["<backtab> K o '~/out' RET", () => expect(readdirSync(home("out"))).toEqual(["part.png"])],
+    ["K o RET '~/out' RET", () => expect(readdirSync(home("out"))).toEqual(["x'; touch pwned; '.json"])],
+    ["K H", /<b>Rich<\/b>/],
+    ["A C", /\[4. r.pdf/],
     ["9 K o", /has no part 9/],
     ["4 K o '~/out' RET 4 K o '~/out' RET", () => expect(readdirSync(home("out"))).toEqual(["r-2.pdf", "r.pdf"])],
     [
@@ -236,6 +251,8 @@ describe("saving", () => {
   const inMbox = file("News/INBOX", /^From .*\n>From here.*\n\nFrom .*Body of b/s);
   examples(reading([message("a", { body: "Hi\nFrom here\n" }), message("b")], { settings }), [
     ...["o", "C-o", "O r", "O v"].map((keys) => [`2 ${keys} RET`, inMbox, ">aS bS"]),
+    ["O F C-u '~/long' RET C-n O F C-u '~/lo' TAB RET y", file("long", /Body of b/)],
+    ["O F C-u '~/long' RET C-n O F C-u '~/lo' RET", file("lo", /Body of b/), file("long", /From here/)],
     ["O h RET C-n O h RET", file("News/INBOX.mh/2", "Body of b")],
     ["O f RET O f RET", file("News/INBOX.txt", /^From: .*From: /s)],
     ["2 O b RET", file("News/INBOX.txt", /^Hi\nFrom here\n\nBody of b/)],

@@ -34,6 +34,7 @@ describe("the editor", () =>
     ["C-v", "a .b c d >e"],
     ["C-v M-v", ">a .b c d e"],
     ["C-x ( ! C-n C-x ) C-x e", "a! .b c! d >e"],
+    ["C-x ( d C-x ) C-x e e e", "ar .br cr dr >e"],
     ["<f3> d <f4> 2 <f4>", "ar .br cr >d e"],
     ["C-x ( d T n C-x ) 0 C-x e", "ar .b cr d >er", /last thread/],
     ["C-x ( G g '3' RET C-x ) M-< C-x e", "a .b >c d e"],

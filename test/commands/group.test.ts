@@ -56,6 +56,7 @@ describe("subscribing", () =>
     ["2 S l C-k N C-y", "[mail] b:1 >a:3@2 c:2"],
     ["C-SPC N C-w", "[mail] >c:2"],
     ["2 C-k 2 C-y", "[mail] >a:3 b:1 c:2"],
+    ["# # T m C-g", "[mail] a:3# b:1# >c:2"],
     ["C-y", /Nothing has been killed/],
     ["8 S l S z", "[mail] >b:1 c:2"],
     ["N 2 S l 3 S C-k", "[mail] >b:1@2"],

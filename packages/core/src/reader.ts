@@ -1,6 +1,7 @@
 import type { Article } from "./article/article.ts";
 import type { Host, SelectMethod } from "./backend.ts";
 import type { WritingConfig } from "./compose/config.ts";
+import { recipientOfOwn } from "./compose/identity.ts";
 import type { Outbox } from "./compose/outbox.ts";
 import { reorder } from "./groups/arranging.ts";
 import { burst, burstAll } from "./groups/bursting.ts";
@@ -171,6 +172,11 @@ export class Reader {
   /** For writing and sending. */
   async outbox(): Promise<Outbox> {
     return new (await import("./compose/outbox.ts")).Outbox(this, this.#context, () => this.#config);
+  }
+
+  /** Whom a message is to, if the user wrote it. @internal */
+  recipientOfOwn(header: { from: string; to: string }): string | undefined {
+    return recipientOfOwn(this.#config, header);
   }
 
   /** For getting mail from its sources, and splitting it. */

@@ -78,3 +78,17 @@ test("a part whose numbers are nearly all gaps is counted exactly", async () => 
   await reader.check();
   expect((await reader.group("all:mix")).articles.size).toBe(2503);
 });
+
+test("a crosspost has one line, and is read in both parts; copies of mail keep theirs", async () => {
+  const both = [message("both", { Xref: "host a:1 b:1" }), message("mail")];
+  write("old/a", mboxOf(...both));
+  write("old/b", mboxOf(...both, message("own")));
+  const reader = readerOf({ servers: { all: virtual({ groups: { mix: "old:*" } }), old: mbox({ path: "~/old" }) } });
+  const group = await reader.group("all:mix");
+  const summary = await group.summary();
+  expect([...summary].map(({ subject }) => subject).sort()).toEqual(["both", "mail", "mail", "own"]);
+  summary.visit.mark("read", group.articles.first(2));
+  summary.leave();
+  await group.settle();
+  expect(String((await reader.group("old:b")).unread)).toBe("2-3");
+});

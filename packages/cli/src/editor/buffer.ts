@@ -35,6 +35,8 @@ export abstract class Buffer {
   insert?(text: string): void;
   /** Takes a click, and may name a command to run for it. */
   click?(line: number, column: number): unknown;
+  /** Called before each command. What it returns is called if that fails, or the user declines to go on. */
+  checkpoint?(): () => void;
   /** Called when it is killed. */
   close?(): void;
 

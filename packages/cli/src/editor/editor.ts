@@ -53,6 +53,8 @@ export class Editor {
   /** Is set once the user has hesitated after a prefix key. */
   #showsPanel = false;
   #hesitation: NodeJS.Timeout | undefined;
+  /** From the buffers' checkpoints, while a command runs. */
+  #rollBacks: (() => void)[] = [];
   #busy = false;
   #slow = false;
   #finished = false;
@@ -134,7 +136,9 @@ export class Editor {
   }
 
   async confirm(prompt: string): Promise<boolean> {
-    return (await this.choose(prompt, { y: "yes", n: "no" })).toLowerCase() === "y";
+    const isYes = (await this.choose(prompt, { y: "yes", n: "no" })).toLowerCase() === "y";
+    if (!isYes) this.#rollBack();
+    return isYes;
   }
 
   /** Shows the choices, and reads the key of one. A capital is taken for its small letter, and comes back as typed. */
@@ -180,7 +184,7 @@ export class Editor {
       const result = work(this.#work.signal);
       if (result instanceof Promise) void this.#await(result);
     } catch (error) {
-      this.report(error);
+      this.#fail(error);
     }
   }
 
@@ -274,8 +278,12 @@ export class Editor {
       const played = this.macro.playing.pop();
       const input = played ?? this.#typed.shift();
       if (!input) break;
-      if (!played) this.macro.recording?.push(input);
-      if ("key" in input) this.#press(input.key);
+      if (!played) {
+        this.macro.recording?.push(input);
+        this.macro.repeatsOnE &&= "key" in input && input.key === "e" && !this.#isAsking;
+      }
+      if (!played && this.macro.repeatsOnE) this.macro.play(1);
+      else if ("key" in input) this.#press(input.key);
       else if ("paste" in input) this.perform(() => this.#buffers()[0].insert?.(input.paste));
       else if ("mouse" in input && !this.#isAsking) this.#point(input);
     }
@@ -306,6 +314,7 @@ export class Editor {
     if (!minibuffer) {
       this.commandCount++;
       this.commanding.emit();
+      this.#rollBacks = this.#buffers().flatMap((each) => each.checkpoint?.() ?? []);
     }
     this.perform(() => {
       if (command !== undefined) return this.run(command, reading);
@@ -316,6 +325,17 @@ export class Editor {
         return this.execute("describe-bindings", undefined, `${prefixKeys} `);
       throw new TopiError("usage", `${keys} is undefined. C-h b lists the keys.`);
     });
+    if (!this.#busy) this.#rollBacks = [];
+  }
+
+  #fail(error: unknown): void {
+    // A slip in the minibuffer does not end the command that is asking.
+    if (!this.#minibuffer) this.#rollBack();
+    this.report(error);
+  }
+
+  #rollBack(): void {
+    for (const rollBack of this.#rollBacks.splice(0)) rollBack();
   }
 
   /** A panel that is up stays for the keys that follow. */
@@ -358,9 +378,10 @@ export class Editor {
       if (this.#slow && this.#typed.some((input) => "key" in input && input.key === "C-g")) this.interrupt();
       this.redisplay();
     }, PATIENCE_MS);
-    await result.catch((error) => this.report(error));
+    await result.catch((error) => this.#fail(error));
     clearInterval(timer);
     this.#busy = this.#slow = false;
+    this.#rollBacks = [];
     this.#pump();
   }
 }

@@ -11,6 +11,8 @@ export class Macro {
   last: readonly Input[] = [];
   /** Reversed, so that taking the next is quick. */
   playing: Input[] = [];
+  /** From `C-x e` until another key is typed. */
+  repeatsOnE = false;
 
   end(keys = ""): void {
     if (!this.recording) throw new TopiError("usage", "No macro is being recorded");
@@ -36,11 +38,12 @@ export const macroCommands: Commands = {
   }),
   "kmacro-end-and-call-macro": command(
     ["C-x e", "<f4>"],
-    "Run the macro, as often as the count says; with 0, until a command fails.",
+    "Run the macro, as often as the count says; with 0, until a command fails. Then e runs it again.",
     ({ editor: { macro }, keys, count }) => {
       const wasRecording = macro.recording !== undefined;
       if (wasRecording) macro.end(keys);
       if (!wasRecording || keys !== "<f4>") macro.play(count);
+      macro.repeatsOnE = keys === "C-x e";
     },
   ),
 };

@@ -14,6 +14,8 @@ export interface Question {
   readonly complete?: (text: string) => readonly Candidate[];
   /** The answer may be none of the candidates: it is the text itself if none holds it, or on M-RET. */
   readonly free?: boolean;
+  /** Even then: a candidate is taken only if the user moves to it. */
+  readonly literal?: boolean;
   readonly secret?: boolean;
   /** Names the list of earlier answers that M-p brings back. By default each prompt has its own. */
   readonly history?: string;
@@ -81,7 +83,9 @@ export class Minibuffer extends Buffer {
     const { candidates = [] } = this.question;
     const matches = question.complete ? candidates : filterCandidates(candidates, text);
     // A new name must not be taken for an old one that merely has its letters.
-    const isLoose = this.isFree && !question.complete && matches.length > 0 && !holds(matches[0], text);
+    const isLoose =
+      matches.length > 0 &&
+      (question.literal ? matches[0].text !== text : this.isFree && !question.complete && !holds(matches[0], text));
     const typed = isLoose ? { text, note: "as typed" } : undefined;
     this.#found = { text, typed, matches: typed ? [typed, ...matches] : matches };
     this.point = 0;

@@ -1,14 +1,4 @@
-import {
-  abbreviatePath,
-  expandPath,
-  type Group,
-  LEVELS,
-  type Reader,
-  type Server,
-  TopiError,
-  typedPattern,
-} from "@topi/core";
-import { restarted } from "../editor/editing/file-name.ts";
+import { type Group, LEVELS, type Reader, type Server, TopiError, typedPattern } from "@topi/core";
 import type { Editor } from "../editor/editor.ts";
 
 export function numberIn(text: string): number {
@@ -23,15 +13,6 @@ export async function readNumber(editor: Editor, prompt: string, prefix?: number
 export async function readText(editor: Editor, prompt: string, initial?: string): Promise<string> {
   const question = { prompt, initial, history: prompt };
   return (await editor.read(question)).trim();
-}
-
-/** Of something that need not exist yet. */
-export async function readPath(
-  editor: Editor,
-  prompt: string,
-  initial = `${abbreviatePath(process.cwd())}/`,
-): Promise<string> {
-  return expandPath(restarted(await editor.read({ prompt, initial, history: "file" })));
 }
 
 export async function readPattern(editor: Editor, prompt: string): Promise<RegExp> {

@@ -10,6 +10,7 @@ import {
   type OutlineEntry,
   printable,
   Ranges,
+  type Reader,
   type Specs,
   type Summary,
   subthreadEnd,
@@ -19,7 +20,7 @@ import type { Settings } from "../config/settings.ts";
 
 export type GroupAt = { readonly group: Group; readonly depth: number; readonly isMarked: boolean };
 export type TopicAt = Extract<OutlineEntry, { topic: unknown }>;
-export type ArticleAt = { readonly summary: Summary; readonly index: number };
+export type ArticleAt = { readonly reader: Reader; readonly summary: Summary; readonly index: number };
 
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const two = (number: number) => String(number).padStart(2, "0");
@@ -85,6 +86,12 @@ const ofDate = (format: (date: Date) => string) => (at: ArticleAt) => {
   return date ? format(date) : "";
 };
 
+/** The author's name, or on the user's own mail the recipient's. */
+export function correspondent(at: ArticleAt): string {
+  const recipient = at.reader.recipientOfOwn(header(at));
+  return recipient ? `→ ${recipient}` : authorName(header(at).from);
+}
+
 const SUMMARY: Specs<ArticleAt> = {
   N: (at) => header(at).number,
   S: (at) => header(at).subject,
@@ -96,7 +103,7 @@ const SUMMARY: Specs<ArticleAt> = {
   F: (at) => header(at).from,
   n: (at) => authorName(header(at).from),
   a: (at) => authorName(header(at).from),
-  f: (at) => authorName(header(at).from),
+  f: correspondent,
   A: (at) => /[^\s<]+@[^\s>]+/.exec(header(at).from)?.[0] ?? "",
   L: (at) => header(at).lines,
   c: (at) => header(at).chars,

@@ -8,7 +8,7 @@ import { Keymaps } from "../editor/keymaps.ts";
 import { minibufferMode } from "../editor/minibuffer.ts";
 import type { Call, Mode } from "../editor/mode.ts";
 import { AGENT_MODES } from "../modes/agent/modes.ts";
-import { articleMode } from "../modes/article/mode.ts";
+import { articleMode, mimeButtonMode } from "../modes/article/mode.ts";
 import { browseMode } from "../modes/browse/mode.ts";
 import { formMode } from "../modes/edit-text.ts";
 import { FORMATTERS } from "../modes/formats.ts";
@@ -35,6 +35,7 @@ const MODES: Mode[] = [
   summaryMode,
   pickMode,
   articleMode,
+  mimeButtonMode,
   formMode,
   helpMode,
   minibufferMode,

@@ -20,6 +20,14 @@ export type Answer = "accepted" | "tentative" | "declined";
 const MAX_EVENTS = 50;
 const TITLES: Record<string, string> = { REQUEST: "Invitation", REPLY: "Answer", CANCEL: "Cancelled" };
 const PERIODS: Record<string, string> = { DAILY: "day", WEEKLY: "week", MONTHLY: "month", YEARLY: "year" };
+const DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
+const PLACES: Record<number, string> = {
+  1: "the first ",
+  2: "the second ",
+  3: "the third ",
+  4: "the fourth ",
+  [-1]: "the last ",
+};
 /** What tells the organizer's calendar which event is meant, and what it shows of an answer. */
 const ECHOED = ["UID", "SEQUENCE", "RECURRENCE-ID", "ORGANIZER", "DTSTART", "DTEND", "DURATION", "SUMMARY"];
 
@@ -116,9 +124,21 @@ function repeats({ event }: Invitation): string {
   const period = PERIODS[FREQ] ?? FREQ.toLowerCase();
   const last = UNTIL && readMoment({ value: UNTIL, parameters: {} }, []);
   const every = INTERVAL === "1" ? `every ${period}` : `every ${INTERVAL} ${period}s`;
-  return [every, BYDAY && `on ${BYDAY}`, COUNT && `${COUNT} times`, last && `until ${dayOf(last)}`]
+  return [
+    every,
+    BYDAY && `on ${BYDAY.split(",").map(describeDay).join(", ")}`,
+    COUNT && `${COUNT} times`,
+    last && `until ${dayOf(last)}`,
+  ]
     .filter(Boolean)
     .join(", ");
+}
+
+/** "TU", or within a month "2TU" or "-1TU". */
+function describeDay(day: string): string {
+  const name = DAYS.find((each) => each.slice(0, 2).toUpperCase() === day.slice(-2));
+  const place = day.length > 2 ? PLACES[Number(day.slice(0, -2))] : "";
+  return name && place !== undefined ? place + name : day;
 }
 
 function dayOf({ date }: Moment): string {

@@ -5,8 +5,8 @@ import type { Group } from "../groups/group.ts";
 import { TopiError } from "../support/errors.ts";
 import type { WritingConfig } from "./config.ts";
 import { groupsIn } from "./draft-text.ts";
+import { isMine } from "./identity.ts";
 import { listUrls, parseMailto } from "./mailto.ts";
-import { isMine } from "./styles.ts";
 
 export type Fields = Record<string, string | null | undefined>;
 

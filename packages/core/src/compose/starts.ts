@@ -4,6 +4,7 @@ import { baseSubject } from "../headers/names.ts";
 import { TopiError } from "../support/errors.ts";
 import { groupsIn } from "./draft-text.ts";
 import { messageIds, trimReferences } from "./encode-head.ts";
+import { isMine } from "./identity.ts";
 import { parseMailto } from "./mailto.ts";
 import { quoteArticle } from "./quote.ts";
 import {
@@ -16,9 +17,7 @@ import {
   wideFields,
 } from "./recipients.ts";
 import { bounce, cancel, forward, mailAgain, resend, supersede } from "./reuse.ts";
-
 import { parentOf, parentsOf, type Setting, type Sketch, type StartKind } from "./start.ts";
-import { isMine } from "./styles.ts";
 
 export const STARTS: Record<StartKind, (setting: Setting) => Sketch | Promise<Sketch>> = {
   mail: () => ({ fields: { To: "", Subject: "" } }),

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
-import { formatAddress, parseAddresses } from "../article/addresses.ts";
+import { formatAddress } from "../article/addresses.ts";
 import type { Article } from "../article/article.ts";
 import { addressesIn } from "../article/head.ts";
 import type { Group } from "../groups/group.ts";
@@ -9,6 +9,7 @@ import { expandPath } from "../support/files.ts";
 import { decodeTextFile } from "../text/charset.ts";
 import type { Identity, WritingConfig } from "./config.ts";
 import type { Desk } from "./desk.ts";
+import { environment, isMine } from "./identity.ts";
 
 export interface Occasion {
   readonly group?: Group;
@@ -17,11 +18,6 @@ export interface Occasion {
 }
 
 type Style = NonNullable<WritingConfig["postingStyles"]>[number];
-
-export function isMine({ identity = {}, postingStyles = [] }: WritingConfig, address: string): boolean {
-  const all = [environment(), identity, ...postingStyles].flatMap((each) => [each.address, ...(each.aliases ?? [])]);
-  return all.some((each) => each?.toLowerCase() === address.toLowerCase());
-}
 
 /** The fields and the signature that the identity, the posting styles and the group give a message. */
 export function styleFor(desk: Desk, occasion: Occasion, scope: Scope | undefined = occasion.group) {
@@ -65,12 +61,6 @@ function ownStyle(group: Group | undefined): Identity {
       Object.entries(values).filter(([, value]) => typeof value === "string" || (mayBeNull && value === null)),
     );
   return { ...texts({ name, address, organization, signature, signatureFile }), headers: texts(Object(headers), true) };
-}
-
-/** The variables that other mail programs read. */
-function environment(): Identity {
-  const [{ name = "", address = undefined } = {}] = parseAddresses(process.env.EMAIL ?? "");
-  return { name: name || process.env.NAME, address };
 }
 
 /** That of the account being read, or else the first. */

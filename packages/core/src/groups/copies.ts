@@ -7,6 +7,8 @@ import { isAbort } from "../support/errors.ts";
 import { type Context, NEVER } from "./context.ts";
 import type { Group } from "./group.ts";
 
+const isVirtual = ({ method }: Group["link"]) => method.address === "virtual:";
+
 /** The copies of a group's articles in other groups, so that each is read once. Of mail, only crossposts are. */
 export class Copies {
   readonly #context: Context;
@@ -25,6 +27,22 @@ export class Copies {
     const read = new Set(this.#context.store.readIds().map((id) => pool.find(Buffer.from(id))));
     read.delete(0);
     return read.size ? overview.numbersOf(overview.rows(articles).filter((row) => read.has(data[row]))) : Ranges.empty;
+  }
+
+  /** In a virtual group, those of `fresh` that are crossposts of an earlier one, or of one that is `listed`. */
+  repeated(overview: Overview, fresh: Ranges, listed: Ranges): Ranges {
+    const { link, unread, marks } = this.#group;
+    if (!isVirtual(link)) return Ranges.empty;
+    const { messageId, xref } = overview;
+    const known = new Set(Array.from(overview.rows(listed), (row) => messageId.data[row]));
+    // The copy that is listed is a ticked one, or else an unread one.
+    const rest = fresh.subtract(marks.ticked);
+    const order = [fresh.intersect(marks.ticked), rest.intersect(unread), rest.subtract(unread)];
+    const isRepeat = (row: number) => known.size === known.add(messageId.data[row]).size && xref.text(row) !== "";
+    const repeats = order.map((articles) =>
+      overview.numbersOf(overview.rows(articles).filter((row) => messageId.data[row] !== 0 && isRepeat(row))),
+    );
+    return repeats[1].union(repeats[2]);
   }
 
   /** Looks for a Message-ID on the other servers that can be asked for one, and in the local groups. */
@@ -59,6 +77,14 @@ export class Copies {
     for (const { group: id, number } of link.method.mail ? store.mail.crossposts(ids) : []) {
       const group = neighbours.groups().find(({ record }) => record.id === id);
       if (group?.unread.has(number)) group.changeMarks(SEEN, Ranges.of([number]), true);
+    }
+    if (isVirtual(link)) {
+      const isRead = new Set(Array.from(overview.rows(read), (row) => overview.messageId.data[row]));
+      const rows = overview.rows(this.#group.unread.intersect(overview.numbers));
+      const copies = overview.numbersOf(rows.filter((row) => isRead.has(overview.messageId.data[row])));
+      const crossposts = this.repeated(overview, copies, read);
+      if (crossposts.size) this.#group.changeMarks(SEEN, crossposts, true);
+      return;
     }
     const others = link.method.mail
       ? []

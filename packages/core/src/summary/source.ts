@@ -38,6 +38,7 @@ export interface SummarySource {
   /** @internal */
   readonly copies: {
     readElsewhere(overview: Overview, articles: Ranges): Ranges;
+    repeated(overview: Overview, fresh: Ranges, listed: Ranges): Ranges;
     share(overview: Overview, read: Ranges): void;
     find(messageId: string, signal?: AbortSignal): Promise<Article | undefined>;
   };

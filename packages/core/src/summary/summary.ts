@@ -77,6 +77,8 @@ export class Summary implements Iterable<SummaryLine> {
   #scores: Scores;
   #isScored = false;
   #loaded = Ranges.empty;
+  /** The crossposts that another line stands for. */
+  #repeated = Ranges.empty;
   #folded = Ranges.empty;
   readonly #threader: Threader;
   #overrides: Partial<ReaderSettings>;
@@ -173,7 +175,7 @@ export class Summary implements Iterable<SummaryLine> {
 
   /** @internal */
   get unreadCount(): number {
-    return this.visit.unread.intersect(this.articles).subtract(this.hidden).size;
+    return this.visit.unread.intersect(this.articles).subtract(this.hidden).subtract(this.#repeated).size;
   }
 
   /** Whether the group has articles that `load` would add, or has lost some that are shown. @internal */
@@ -366,6 +368,8 @@ export class Summary implements Iterable<SummaryLine> {
     const unwanted =
       threadBelow === undefined ? Ranges.empty : scores.inThreadsBelow(thread(overview, rows, { gather }), threadBelow);
     const fresh = loaded.subtract(Ranges.span(0, visit.seen)).intersect(group.unread);
+    const listed = this.#loaded.intersect(loaded).subtract(this.#repeated);
+    this.#repeated = group.copies.repeated(overview, loaded.subtract(listed), listed);
     [this.#scores, this.#isScored, this.#loaded] = [scores, isComplete, loaded];
     visit.low = scores.below(rows, markBelow).union(unwanted).subtract(visit.marked("unread"));
     visit.duplicates = group.copies.readElsewhere(overview, fresh).subtract(visit.marked("unread"));
@@ -382,7 +386,9 @@ export class Summary implements Iterable<SummaryLine> {
     const threadsOf = (articles: Ranges) =>
       this.#threader.threadsOf(overview, articles, settings, (row) => this.scoreOfRow(row));
     const limit = this.limits.at(-1);
-    const shown = limit?.intersect(this.#loaded) ?? this.#loaded.subtract(this.hidden);
+    const shown = (limit?.intersect(this.#loaded) ?? this.#loaded.subtract(this.hidden)).subtract(
+      this.#repeated.subtract(selection.referred),
+    );
     const tree = threadsOf(shown);
     const dormant = limit || selection.isAll ? Ranges.empty : this.group.marks.dormant;
     const sleeping = withoutFollowups(

@@ -61,6 +61,29 @@ function joinUrls(text: string): string {
   return pieces.join("");
 }
 
+/** A long quoted line, then a few bare words, then the quote again: a mailer wrapped it. */
+function joinBrokenQuotes(text: string): string {
+  const lines = text.split("\n");
+  const isTail = (line: string, at: number) =>
+    at > 0 &&
+    /^[^\s>].{0,30}$/.test(line) &&
+    lines[at - 1].length + line.length > 65 &&
+    quoteOf(lines[at - 1]) !== "" &&
+    quoteOf(lines[at + 1] ?? "") !== "";
+  return lines.map((line, at) => (isTail(line, at) ? " " : at ? "\n" : "") + line).join("");
+}
+
+/** Only where all that follows the attribution is quoted, so that an answer between quotes stays in its place. */
+function answerLast(text: string): string {
+  const lines = text.trimEnd().split("\n");
+  const first = lines.findIndex(quoteOf);
+  if (first < 0 || lines.slice(first).some((line) => line.trim() && !quoteOf(line))) return text;
+  const before = lines.slice(0, first).findLastIndex((line) => line.trim());
+  const start = lines[before]?.trimEnd().endsWith(":") ? before : first;
+  const answer = lines.slice(0, start).join("\n").trim();
+  return answer ? `${lines.slice(start).join("\n")}\n\n${answer}\n` : text;
+}
+
 /** A block is lines that are all base64, of which only the last may be short or padded. */
 function decodeBase64Blocks(text: string): string {
   const shown: string[] = [];
@@ -114,6 +137,10 @@ export const WASHES = {
     text.replace(/=\?[\w-]+\?[bq]\?[^?\s]*\?=(?: +=\?[\w-]+\?[bq]\?[^?\s]*\?=){0,1000}/gi, (words) =>
       decodeField(Buffer.from(words)),
     ),
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: the codes begin with an escape
+  colourCodes: (text) => text.replace(/\x1b\[[\d;]{0,40}[mK]/g, ""),
+  brokenQuotes: joinBrokenQuotes,
+  topPosting: answerLast,
   splitUrls: joinUrls,
   capitals: (text) => text.replace(/(?<=^\s{0,9}|[.!?]\s{1,9}|\n\n)\p{Ll}/gu, (char) => char.toUpperCase()),
   carriageReturns: (text) => text.replace(/\^M$/gm, "").replaceAll("\x1a", ""),

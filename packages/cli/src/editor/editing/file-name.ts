@@ -5,12 +5,20 @@ import type { Editor } from "../editor.ts";
 
 /** Asks for a file, with completion. Choosing a directory goes into it. */
 export async function readFileName(editor: Editor, prompt: string): Promise<string> {
-  for (let initial = `${abbreviatePath(`${process.cwd()}/`)}`; ; ) {
+  for (let initial = workingDirectory(); ; ) {
     const path = expandPath(restarted(await editor.read({ prompt, initial, complete, free: true, history: "file" })));
     if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
     initial = abbreviatePath(`${path}/`.replace(/^\/\//, "/"));
   }
 }
+
+/** Asks for a file or a directory that need not exist yet. */
+export async function readPath(editor: Editor, prompt: string, initial = workingDirectory()): Promise<string> {
+  const question = { prompt, initial, complete, free: true, literal: true, history: "file" };
+  return expandPath(restarted(await editor.read(question)));
+}
+
+const workingDirectory = () => abbreviatePath(`${process.cwd()}/`);
 
 /** As in Emacs, a path that is typed after the suggested directory takes its place. */
 export function restarted(text: string): string {

@@ -66,6 +66,17 @@ export class ArticleBuffer extends TextBuffer {
     return this.focus && super.line(this.focus.line)?.[this.focus.span];
   }
 
+  /** The number of the part whose button has the focus. No text of an article can have that face. */
+  get focusedPart(): number | undefined {
+    const { face, link } = this.button ?? {};
+    return face === "attachment" ? Number(link?.slice("part:".length)) : undefined;
+  }
+
+  override update(): void {
+    super.update();
+    this.minorModes[this.focusedPart ? "add" : "delete"]("mime-button");
+  }
+
   /** Shows another reading of the article, and then verifies and decrypts it if it needs that. */
   async replace(article: Article, signal: AbortSignal): Promise<void> {
     const editor = this.#editor;

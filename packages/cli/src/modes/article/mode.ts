@@ -1,6 +1,6 @@
 import { TopiError } from "@topi/core";
 import { describeBriefly } from "../../editor/help.ts";
-import { type Call, command, type Mode } from "../../editor/mode.ts";
+import { type Call, command, family, type Mode } from "../../editor/mode.ts";
 import { openUrl } from "../web/index.ts";
 import type { ArticleBuffer } from "./buffer.ts";
 
@@ -22,9 +22,7 @@ function press({ editor, buffer, count, signal }: Call<ArticleBuffer>): unknown 
     for (const name of treatments) if (name.startsWith(kind)) treatments.delete(name);
     return buffer.refresh();
   }
-  // No text of an article can have that face.
-  if (button.face === "attachment")
-    return editor.execute("article-view-part", Number(button.link.slice("part:".length)));
+  if (buffer.focusedPart) return editor.execute("article-view-part");
   const messageId = messageIdOf(button.link);
   return messageId
     ? editor.execute("summary-refer-article", undefined, messageId)
@@ -70,4 +68,31 @@ export const articleMode: Mode<ArticleBuffer> = {
     ),
     "article-describe-briefly": describeBriefly,
   },
+};
+
+/** For each command on a part's button: its key, and its doc. The summary has a command of the same name. */
+const ON_PART = {
+  "view-part": ["v", "Show or hide the part, or open it in its program."],
+  "save-part": ["o", "Save the part."],
+  "inline-part": ["i", "Show the part as text, or hide it."],
+  "view-part-externally": ["e", "Open the part in the program that mailcap names."],
+  "view-part-as-charset": ["C", "Show the part as text in a charset of your choice."],
+  "pipe-part": ["|", "Give the part to a shell command."],
+};
+
+export const mimeButtonMode: Mode<ArticleBuffer> = {
+  name: "mime-button",
+  doc: "On the button of a part, which TAB goes to.",
+  hints: {
+    "article-press-button": "view",
+    "mime-save-part": "save",
+    "mime-view-part-externally": "open",
+    "mime-pipe-part": "pipe",
+    "forward-button": "next",
+    "article-show-summary": "summary",
+    "describe-bindings": "keys",
+  },
+  commands: family(ON_PART, ([key, doc], name) => ({
+    [`mime-${name}`]: command(key, doc, ({ editor }) => editor.execute(`article-${name}`)),
+  })),
 };

@@ -104,6 +104,13 @@ export class GroupBuffer extends Buffer implements Origin {
     return marked.length ? marked : entry && "topic" in entry ? [...entry.groups] : [this.group];
   }
 
+  override checkpoint(): () => void {
+    const marked = [...this.marked];
+    return () => {
+      for (const group of marked) this.marked.add(group);
+    };
+  }
+
   override update(): void {
     const { entry } = this;
     if (entry && "topic" in entry) this.minorModes.add("topic");
@@ -202,7 +209,7 @@ export class GroupBuffer extends Buffer implements Origin {
         : groups.map((group) => ({ group, depth: 0 }));
     const isBare = (server: Server) =>
       server.origin !== "visited" &&
-      server.link.method.remote &&
+      (server.link.method.remote || server.address.startsWith("spool:")) &&
       server.known().every(({ level }) => level > LEVELS.living);
     const servers = reader.servers.filter((server) => server.error || isBare(server));
     const entries: Entry[] = [...tree, ...servers.map((server) => ({ server }))];

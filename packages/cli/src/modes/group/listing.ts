@@ -1,4 +1,4 @@
-import { combine, type Group, holds, isWaiting, LEVELS, type Listing, onLevel, upTo } from "@topi/core";
+import { combine, type Group, holds, isDraftsGroup, isWaiting, LEVELS, type Listing, onLevel, upTo } from "@topi/core";
 import { type Commands, command, family } from "../../editor/mode.ts";
 import { readNumber, readPattern } from "../asking.ts";
 import type { GroupBuffer } from "./buffer.ts";
@@ -42,7 +42,11 @@ const LISTINGS: Record<string, Row> = {
     letter: "s",
     more: ["l"],
     what: "the subscribed groups with unread or ticked articles",
-    make: ({ prefix = subscribed }) => upTo(prefix, (group) => isWaiting(group) || group.server === "help"),
+    make: ({ prefix = subscribed }) =>
+      upTo(
+        prefix,
+        (group) => isWaiting(group) || group.server === "help" || (isDraftsGroup(group) && group.articles.size > 0),
+      ),
   },
   "list-all-groups": {
     letter: "u",

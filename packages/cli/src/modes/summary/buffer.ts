@@ -23,7 +23,7 @@ import type { Editor } from "../../editor/editor.ts";
 import type { Arguments } from "../../editor/mode.ts";
 import type { Layout } from "../../editor/windows.ts";
 import { ArticleBuffer } from "../article/buffer.ts";
-import { type ArticleAt, FORMATTERS, type Formatter } from "../formats.ts";
+import { type ArticleAt, correspondent, FORMATTERS, type Formatter } from "../formats.ts";
 import { type Session, settingsOf } from "../session.ts";
 import { faceOf, summaryLine } from "./line.ts";
 import { TreeBuffer } from "./tree.ts";
@@ -53,6 +53,8 @@ export class SummaryBuffer extends Buffer {
   tree: TreeBuffer | undefined;
   /** The articles that were shown, the latest last. */
   readonly history: number[] = [];
+  /** What the articles were last searched for. */
+  sought: RegExp | undefined;
   /** The command count at which the next group was offered. */
   offeredAt = Number.NaN;
   readonly #editor: Editor;
@@ -161,14 +163,23 @@ export class SummaryBuffer extends Buffer {
     return chosen.length ? chosen : [this.current];
   }
 
+  override checkpoint(): () => void {
+    const { visit } = this.summary;
+    const { process } = visit;
+    return () => {
+      visit.process = process.intersect(this.group.articles);
+    };
+  }
+
   line(index: number): Line {
     const { summary } = this;
     const shown = this.visibleArticle?.article.number;
     const face = faceOf(summary, index, shown);
-    const formatted = summary.threads.ghost[index] ? undefined : this.#format({ summary, index });
+    const at = { reader: this.session.reader, summary, index };
+    const formatted = summary.threads.ghost[index] ? undefined : this.#format(at);
     const line =
       formatted?.map((span) => ({ ...span, face: span.face ?? face })) ??
-      summaryLine(summary, index, this.width, shown);
+      summaryLine(summary, index, this.width, shown, correspondent(at));
     return this.minorModes.has("pick") ? [{ text: String(index + 1).padEnd(5), face: "key" }, ...line] : line;
   }
 
@@ -257,6 +268,7 @@ export class SummaryBuffer extends Buffer {
     }
     this.#editor.layOut();
     this.article.moveTo((number && this.group.bookmark(number)) ?? 0);
+    if (article.invitations.some(({ method }) => method === "REQUEST")) this.#offerAnswers();
     this.session.runHooks("articleShown", article);
   }
 
@@ -321,6 +333,14 @@ export class SummaryBuffer extends Buffer {
     this.#isPlaced = this.length > 0;
     this.arrangeWindows();
     this.session.runHooks("groupEntered", this.group);
+  }
+
+  #offerAnswers(): void {
+    const { keymaps } = this.#editor;
+    const answers = ["accept", "tentative", "decline"].flatMap((name) =>
+      keymaps.keysFor([this.mode], `icalendar-reply-${name}`).map((key) => `${key} ${name}`),
+    );
+    this.#editor.message(`To answer the invitation: ${answers.join(", ")}`);
   }
 
   #rescore(): void {

@@ -17,6 +17,11 @@ async function goToGroup({ editor, buffer, signal }: SummaryCall, step: Directio
   await SummaryBuffer.enter(editor, buffer.origin, next, "usual", signal);
 }
 
+function catchUpAndGo(call: SummaryCall, step: Direction): Promise<void> {
+  catchUp(call.buffer, call.prefix !== undefined);
+  return goToGroup(call, step);
+}
+
 export const leavingCommands: Commands<SummaryBuffer> = {
   "summary-exit": command(["q", "Z Z", "Z Q"], "Leave the group.", ({ buffer }) => buffer.leave()),
   "summary-exit-no-update": command(
@@ -42,10 +47,12 @@ export const leavingCommands: Commands<SummaryBuffer> = {
   "summary-catchup-and-goto-next-group": command(
     "Z n",
     "Mark all unread articles as read, and enter the next group.",
-    (call) => {
-      catchUp(call.buffer, call.prefix !== undefined);
-      return goToGroup(call, 1);
-    },
+    (call) => catchUpAndGo(call, 1),
+  ),
+  "summary-catchup-and-goto-prev-group": command(
+    "Z p",
+    "Mark all unread articles as read, and enter the previous group.",
+    (call) => catchUpAndGo(call, -1),
   ),
   "summary-next-group": command("Z N", "Enter the next group with unread articles.", (call) => goToGroup(call, 1)),
   "summary-prev-group": command("Z P", "Enter the previous group with unread articles.", (call) => goToGroup(call, -1)),

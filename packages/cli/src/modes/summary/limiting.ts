@@ -63,6 +63,17 @@ const ONLY: Record<string, Row> = {
     what: "the articles that no earlier visit listed",
     find: ({ buffer }) => buffer.summary.articles.subtract(Ranges.span(0, buffer.summary.visit.seen)),
   },
+  singletons: {
+    keys: ["/ S"],
+    what: "the articles that are in no thread; with C-u, the others",
+    find({ buffer: { summary }, prefix }) {
+      const { lines, threads } = summary;
+      const isAlone = (index: number) =>
+        !threads.depth[index] && !threads.depth[index + 1] && !threads.ghost[index] && !lines.hiddenIn(index);
+      const alone = Ranges.of([...threads.rows.keys()].filter(isAlone).map((index) => summary.number(index)));
+      return prefix === undefined ? alone : lines.articles.subtract(alone);
+    },
+  },
   replied: { keys: ["/ r"], what: "the articles that you answered", find: ({ buffer }) => buffer.group.marks.replied },
   marks: { keys: ["/ m"], what: "the articles with certain marks", find: byMarks },
   articles: {
@@ -200,6 +211,14 @@ export const limitingCommands: Commands<SummaryBuffer> = {
   "summary-insert-cached-articles": command("Y c", "List the persistent articles too.", ({ buffer, signal }) =>
     buffer.load({ also: buffer.group.persistent }, signal),
   ),
+  ...family({ ticked: "Y t", dormant: "Y d" }, (keys, kind) => ({
+    [`summary-insert-${kind}-articles`]: command(
+      keys,
+      `List the ${kind} articles too.`,
+      ({ buffer, signal }: SummaryCall) =>
+        buffer.load({ also: buffer.group.marks[kind as "ticked" | "dormant"] }, signal),
+    ),
+  })),
   "summary-prepare": command("Y g", "Arrange the summary afresh, with its threads unfolded.", ({ buffer }) => {
     buffer.summary.folded = Ranges.empty;
     return buffer.summary.arrange();

@@ -13,8 +13,8 @@ export function faceOf(summary: Summary, index: number, shown?: number): string 
   return summary.number(index) === shown ? "shown" : letter === " " ? undefined : (KEPT_FACES[letter] ?? "read");
 }
 
-/** Both marks, score, date, author, thread tree and subject. */
-export function summaryLine(summary: Summary, index: number, width: number, shown?: number): Line {
+/** Both marks, score, date, author or the `name` given, thread tree and subject. */
+export function summaryLine(summary: Summary, index: number, width: number, shown?: number, name?: string): Line {
   const header = summary.header(index);
   const ghost = summary.threads.ghost[index];
   const score = ghost ? 0 : Math.round(summary.score(index));
@@ -32,7 +32,7 @@ export function summaryLine(summary: Summary, index: number, width: number, show
     { text: second, face: second === "#" ? "key" : face },
     { text: `${formatScore(score).padStart(5)} `, face: score > 0 ? "high" : "low" },
     { text: date, face: "quiet" },
-    { text: `${fit(ghost ? "" : printable(authorName(header.from)), authorColumns)} `, face: face ?? "author" },
+    { text: `${fit(ghost ? "" : printable(name ?? authorName(header.from)), authorColumns)} `, face: face ?? "author" },
     { text: tree && `${tree} `, face: "quiet" },
     { text: hidden ? `▸${hidden} ` : "", face: summary.isUnread(index) ? "count" : "quiet" },
     { text: printable(subject) || "(no subject)", face: face ?? (score > 0 ? "high" : undefined) },

@@ -1,14 +1,16 @@
+import { isUtf8 } from "node:buffer";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { programs } from "@topi/backends";
 import { type Article, abbreviatePath, type Part, sectionsOfPart, TopiError } from "@topi/core";
+import { readPath } from "../../editor/editing/file-name.ts";
 import type { Editor } from "../../editor/editor.ts";
 import { showText } from "../../editor/help.ts";
 import { type Command, type Commands, command } from "../../editor/mode.ts";
 import { graphicsOf } from "../../terminal/pictures.ts";
-import { readPath, readText } from "../asking.ts";
+import { readText } from "../asking.ts";
 import { openUrl } from "../web/index.ts";
 import type { SummaryBuffer } from "./buffer.ts";
 import { articleAtPoint, type SummaryCall, wholeArticle } from "./reading.ts";
@@ -64,15 +66,19 @@ export async function pipe({ editor, signal }: SummaryCall, inputs: readonly Uin
 
 type Act = (part: Part, number: number, article: Article, call: SummaryCall) => unknown;
 
-/** A count is the part's number. */
+/** A count is the part's number. Without one it is the part that TAB went to, or the only one. */
 function onPart(keys: string[], doc: string, act: Act): Command<SummaryBuffer> {
   return command(keys, `${doc}; a count is its number.`, async (call) => {
+    const { focusedPart } = await articleAtPoint(call);
     const article = await wholeArticle(call);
     const { parts, attachments } = article;
     const only = attachments.length === 1 ? attachments[0] : parts.length === 1 && parts[0];
-    const candidates = parts.map(({ filename, type }, i) => ({ text: `${i + 1}. ${filename ?? type}` }));
+    const candidates = [...new Set([...attachments, ...parts])].map((part) => ({
+      text: `${parts.indexOf(part) + 1}. ${part.filename ?? part.type}`,
+    }));
     const number =
       call.prefix ??
+      focusedPart ??
       (only ? parts.indexOf(only) + 1 : Number.parseInt(await call.editor.read({ prompt: "Part: ", candidates }), 10));
     if (!parts[number - 1]) throw new TopiError("not-found", `This article has no part ${number}`);
     await act(parts[number - 1], number, article, call);
@@ -117,6 +123,19 @@ export const partCommands: Commands<SummaryBuffer> = {
   "article-save-part": onPart(["K o"], "Save a part", (part, _, article, { editor }) =>
     saveParts(editor, article, [part]),
   ),
+  "article-browse-html-article": command(
+    "K H",
+    "Open the article's HTML in the program that mailcap names, which may fetch its remote images.",
+    async (call) => {
+      const article = await wholeArticle(call);
+      const part = article.parts.find(({ type }) => type === "text/html");
+      if (!part) throw new TopiError("not-found", "This article has no HTML");
+      // A file has no charset label, and a byte order mark outranks whatever the HTML declares.
+      const content = isUtf8(part.content) ? Buffer.concat([Buffer.from("\ufeff"), part.content]) : part.content;
+      await viewExternally(call.editor, article, { ...part, filename: "article.html", content }, call.signal);
+    },
+  ),
+  "summary-show-complete-article": command("A C", "Fetch the parts that the server has not sent yet.", wholeArticle),
   "mime-view-all-parts": command("W M v", "Show all the attachments that are text.", async (call) => {
     const { parts, attachments } = await wholeArticle(call);
     const { opened } = await articleAtPoint(call);

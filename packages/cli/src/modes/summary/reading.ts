@@ -95,6 +95,11 @@ const toArticle =
   ({ summary, point }: SummaryBuffer) =>
     seek(summary, point, step, (index) => !summary.threads.ghost[index]);
 
+const toUnseen =
+  (step: Direction) =>
+  ({ summary, point }: SummaryBuffer) =>
+    seek(summary, point, step, (index) => !summary.threads.ghost[index] && summary.number(index) > summary.visit.seen);
+
 const toSubject =
   (step: Direction) =>
   ({ summary, here }: SummaryBuffer) => {
@@ -117,10 +122,12 @@ function toUnreadLine(keys: string[], doc: string, step: Direction): Command<Sum
   });
 }
 
-async function search(call: SummaryCall, step: Direction): Promise<void> {
+async function search(call: SummaryCall, step: Direction, again = false): Promise<void> {
   const { editor, buffer, signal } = call;
   const { summary, here } = buffer;
-  const pattern = await readPattern(editor, `Search articles ${step > 0 ? "forward" : "backward"}`);
+  const pattern =
+    (again && buffer.sought) || (await readPattern(editor, `Search articles ${step > 0 ? "forward" : "backward"}`));
+  buffer.sought = pattern;
   const all = summary.lines.numbers(0, buffer.length);
   const at = all.indexOf(summary.number(here));
   const numbers = step > 0 ? all.slice(at + Number(showsCurrent(buffer))) : all.slice(0, at).reverse();
@@ -174,6 +181,18 @@ export const readingCommands: Commands<SummaryBuffer> = {
     "Show the previous article.",
     "This is the first article",
     toArticle(-1),
+  ),
+  "summary-next-unseen-article": selecting(
+    ["]", "G u"],
+    "Show the next article that no earlier visit listed.",
+    "No more unseen articles",
+    toUnseen(1),
+  ),
+  "summary-prev-unseen-article": selecting(
+    ["[", "G U"],
+    "Show the previous article that no earlier visit listed.",
+    "No unseen article before this",
+    toUnseen(-1),
   ),
   "summary-next-same-subject": selecting(
     ["C-M-n", "G C-n"],
@@ -263,6 +282,14 @@ export const readingCommands: Commands<SummaryBuffer> = {
     ["M-r", "M-s M-r"],
     "Show the previous article whose text matches a regexp.",
     (call) => search(call, -1),
+  ),
+  "summary-repeat-search-article-forward": command(
+    "M-S",
+    "Show the next article that matches the last regexp.",
+    (call) => search(call, 1, true),
+  ),
+  "summary-repeat-search-article-backward": command("M-R", "Show the previous article that matches it.", (call) =>
+    search(call, -1, true),
   ),
   "summary-select-article-buffer": command(["h", "<right>"], "Select the article's window.", async (call) => {
     call.editor.windows.selected = await articleAtPoint(call);

@@ -13,9 +13,9 @@ import {
   seriesOf,
   TopiError,
 } from "@topi/core";
+import { readPath } from "../../editor/editing/file-name.ts";
 import { showText } from "../../editor/help.ts";
 import { type Commands, command, family } from "../../editor/mode.ts";
-import { readPath } from "../asking.ts";
 import type { SummaryBuffer } from "./buffer.ts";
 import { pipe, saveParts, viewExternally } from "./parts.ts";
 import type { SummaryCall } from "./reading.ts";

@@ -14,6 +14,7 @@ const KEYS: Record<TreatmentName, string[] | { name: string; keys: string[] }> =
   ...{ "hide-pem": ["W W P"], "strip-banner": ["W W B"], "hide-signature": ["W W s"], "hide-citation": ["W W c"] },
   ...{ "hide-citation-maybe": ["W W C-c"], "hide-citation-in-followups": ["W W C"], "hide-headers": ["W W h"] },
   ...{ "hide-boring-headers": ["W W b"], "hide-list-identifiers": ["W W l"] },
+  ...{ "treat-ansi-sequences": ["W A"], "outlook-unwrap-lines": ["W Y u"], "outlook-rearrange-citation": ["W Y c"] },
   ...{ "fill-cited-article": ["W w"], "fill-long-lines": ["W Q"] },
   ...{ "strip-leading-space": ["W E s"], "strip-trailing-space": ["W E e"], "strip-leading-blank-lines": ["W E l"] },
   ...{
@@ -113,6 +114,10 @@ export const washingCommands: Commands<SummaryBuffer> = {
     "remove-trailing-blank-lines",
     "strip-multiple-blank-lines",
   ]),
+  "article-outlook-deuglify-article": toggling(["W Y f"], "mend broken quotes, and put the answer below them", [
+    "outlook-unwrap-lines",
+    "outlook-rearrange-citation",
+  ]),
   "article-date-original": command("W T o", "Show the date as it was written.", async (call) => {
     const article = await articleAtPoint(call);
     for (const name of article.treatments) if (name.startsWith("date-")) article.treatments.delete(name);
@@ -143,8 +148,14 @@ export const washingCommands: Commands<SummaryBuffer> = {
     const { text, subject } = (await articleAtPoint(call)).article;
     showText(editor, subject, await (await programs()).filterThrough(translateCommand, { input: text, signal }));
   }),
-  "summary-button-forward": command("TAB", "Go to the article's window, and to its next button.", async (call) => {
-    call.editor.windows.selected = await articleAtPoint(call);
-    call.editor.execute("forward-button", call.prefix);
-  }),
+  ...family({ forward: ["TAB", "next"], backward: ["<backtab>", "last"] }, ([key, which], way) => ({
+    [`summary-button-${way}`]: command(
+      key,
+      `Go to the article's window, and to its ${which} button.`,
+      async (call: SummaryCall) => {
+        call.editor.windows.selected = await articleAtPoint(call);
+        call.editor.execute(`${way}-button`, call.prefix);
+      },
+    ),
+  })),
 };
