@@ -1,7 +1,6 @@
 import { chmodSync } from "node:fs";
 import { maildir, nntp } from "@topi/backends";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { openMailto } from "../packages/cli/src/modes/message/modes.ts";
 import { start } from "./support/keyboard.js";
 import { message, write, writeMaildir } from "./support/mail.js";
 import { ME, mailServer, newsServer, parse } from "./support/writing.js";
@@ -248,6 +247,15 @@ test("a mail is resent, a bounce is sent again, and the news server is asked for
   ]);
 });
 
+test("an article from elsewhere is the one acted on, until the cursor moves", async () => {
+  const keyboard = await open(MAIL);
+  keyboard.news.add(message("far", { Newsgroups: "misc.test" }));
+  await keyboard.reader.group(NEWS).then((group) => group.setLevel(3));
+  await keyboard.press("M-< M-^ '<far@example.org>' RET | 'grep Subject' RET");
+  expect(keyboard.echo).toBe("Subject: far");
+  expect((await keyboard.press("C-n r")).text()).toMatch("Subject: Re: two");
+});
+
 test("a file is posted as a uuencoded series", async () => {
   write("cat.txt", "Cat".repeat(15_000));
   const { news } = await (await open(NEWS)).press("S u '~/cat.txt' RET RET 'Cats' RET y");
@@ -259,7 +267,6 @@ test("a file is posted as a uuencoded series", async () => {
 });
 
 test("a mailto: URL opens a message", async () => {
-  const { editor, text } = await open();
-  await openMailto(editor, editor.home.session, "mailto:a@example.org?subject=Hi%20there");
+  const { text } = await open("mailto:a@example.org?subject=Hi%20there");
   expect(text()).toMatch("To: a@example.org\nSubject: Hi there\n");
 });

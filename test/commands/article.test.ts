@@ -192,7 +192,7 @@ describe("parts", () => {
     ["3 K e", /^application\/json\n7\n_x_touch_pwned_.json/, () => expect(existsSync("pwned")).toBe(false)],
     ["5 K e", /No program is known for image\/png/],
     ["4 K | 'tr A-Z a-z' RET", /\n%pdf$/],
-    ["TAB TAB", /o save {2}e open/],
+    ["TAB", (keyboard) => expect(keyboard.echo).toMatch("o save")],
     ["TAB TAB o '~/out' RET", () => expect(readdirSync(home("out"))).toEqual(["r.pdf"])],
     ["TAB TAB i", /\n%PDF/],
     ["TAB v", /\["/],
@@ -325,6 +325,13 @@ describe("decoding", () => {
   examples(reading([fragment(2, "half.\n"), fragment(1, "Subject: Big\n\nOne\n")]), [
     ["X u", /From: Ada.*\nSubject: Big\n.*\n\nOne\nhalf/],
   ]);
+
+  const uncounted = [fragment(2, "half.\n"), fragment(1, "Subject: Big\n\nOne\n"), message("z", { Subject: "Big" })];
+  examples(reading(uncounted.map((text) => text.replace(/ \(part . of 2\)/, ""))), [
+    ["SPC", /split message: X u joins it/],
+    ["X u", /\nOne\nhalf/, ">f2R f1R z"],
+  ]);
+  examples(reading([message("a", { body: "begin 644 a\n`\nend\n" })]), [["SPC", /encoded file: X u decodes it/]]);
 
   // Made by macutils' binhex from ten a's and a line feed.
   const BINHEX =

@@ -1,5 +1,6 @@
 // What the other packages may use. The public API is the much smaller packages/cli/src/index.ts.
 export { Article } from "./article/article.ts";
+export { isFragment } from "./article/fragment.ts";
 export type { Field } from "./article/head.ts";
 export { fieldValue, readHead } from "./article/head.ts";
 export { type Entity, parseMessage } from "./article/mime.ts";
@@ -94,7 +95,7 @@ export {
 } from "./summary/score-keys.ts";
 export type { Reason } from "./summary/scores.ts";
 export type { Choice } from "./summary/selection.ts";
-export { allSeries, seriesOf } from "./summary/series.ts";
+export { allSeries, seriesOf, withFragments } from "./summary/series.ts";
 export { type Rescored, Summary, type SummaryLine } from "./summary/summary.ts";
 export { abortable, Emitter, Queue, slices } from "./support/async.ts";
 export { readChecked, writeChecked } from "./support/checked-file.ts";

@@ -257,6 +257,8 @@ export class Editor {
   }
 
   #hints(): { key: string; label: string }[] {
+    // Its minor modes may follow its cursor.
+    this.windows.selected.update();
     const { modes, keymaps } = this;
     const hints = this.showHints ? modes.map((mode) => keymaps.modes.get(mode)?.hints).find(Boolean) : undefined;
     return Object.entries(hints ?? {}).flatMap(([command, label]) => {

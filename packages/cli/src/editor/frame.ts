@@ -98,7 +98,8 @@ function bottomRows({ minibuffer, notice, message, hints }: Scene, width: number
   };
   const above = notice ? wrapped([{ text: notice, face: "error" }]) : [];
   if (!minibuffer) return [...above, ...(message ? wrapped(message) : [{ line: hintLine(hints, width) }])];
-  const room = Math.min(MAX_CANDIDATES, height >> 1, minibuffer.question.candidates?.length ?? 0);
+  const wanted = Math.max(minibuffer.length, minibuffer.question.candidates?.length ?? 0);
+  const room = Math.min(MAX_CANDIDATES, height >> 1, wanted);
   return [...above, ...textRows(minibuffer, width, room, "cursor"), { line: minibuffer.modeLine() }];
 }
 

@@ -8,6 +8,7 @@ import { Editor } from "../editor/editor.ts";
 import { Keymaps } from "../editor/keymaps.ts";
 import { GroupBuffer } from "../modes/group/buffer.ts";
 import { visit } from "../modes/group/entering.ts";
+import { openMailto } from "../modes/message/modes.ts";
 import { PostOffice } from "../modes/message/post-office.ts";
 import { indexInBackground } from "../modes/search/modes.ts";
 import { type Session, settingsOf } from "../modes/session.ts";
@@ -18,7 +19,9 @@ import { Extensions, extensionsOf } from "./extensions.ts";
 import { LiveConfig } from "./live-config.ts";
 import { keymapsFor } from "./modes.ts";
 
-/** A SOURCE to enter, or what to do first. */
+const isMailto = (source: string) => /^mailto:/i.test(source);
+
+/** A SOURCE to enter, a `mailto:` URL, or what to do first. */
 type Start = string | ((editor: Editor, signal: AbortSignal) => Promise<void>);
 
 /** Runs the terminal UI until the user quits. It throws if `source` cannot be opened. */
@@ -147,7 +150,7 @@ export async function runOn(
   const office = new PostOffice(editor, reader);
   let failure: unknown;
   try {
-    if (typeof source === "string") reader.locate(source);
+    if (typeof source === "string" && !isMailto(source)) reader.locate(source);
     groups.isStarting = source !== undefined;
     editor.notice = live.problem;
     load();
@@ -159,7 +162,8 @@ export async function runOn(
     session.runHooks("start");
     editor.perform(async (signal) => {
       try {
-        await (typeof source === "string" ? visit(editor, groups, source, signal) : source?.(editor, signal));
+        if (typeof source !== "string") await source?.(editor, signal);
+        else await (isMailto(source) ? openMailto(editor, session, source) : visit(editor, groups, source, signal));
       } catch (error) {
         if (!isAbort(error)) failure = error;
         if (failure) return editor.quit();

@@ -27,6 +27,7 @@ export function usage(verbs: Readonly<Record<string, Verb>>, name?: string): str
     "",
     "Usage: topi [SOURCE]    the reader, at the group list or in that group",
     "       topi help        the tutorial",
+    "       topi mailto:…    the reader, with that message begun",
     "       topi VERB …      for scripts; each has its own --help",
     "",
     ...table(Object.keys(verbs).map((verb) => [synopsis(verb), verbs[verb].doc])),

@@ -1,4 +1,5 @@
 import { Article } from "../article/article.ts";
+import { fragmentParameter } from "../article/fragment.ts";
 import { readHead } from "../article/head.ts";
 import { TopiError } from "../support/errors.ts";
 import { asBuffer } from "../support/files.ts";
@@ -64,15 +65,11 @@ const bodyOf = (bytes: Uint8Array) => bytes.subarray(readHead(bytes).bodyStart);
 
 /** RFC 2046 §5.2.2. Undefined if the articles are no such fragments. */
 function reassemble(articles: readonly Article[]): Buffer | undefined {
-  const parameter = (article: Article, name: string) =>
-    /^message\/partial/i.test(article.header("content-type") ?? "")
-      ? new RegExp(`;\\s*${name}\\s*=\\s*"?([^";]+)`, "i").exec(article.header("content-type") ?? "")?.[1].trim()
-      : undefined;
-  const id = articles.map((article) => parameter(article, "id")).find(Boolean);
+  const id = articles.map((article) => fragmentParameter(article, "id")).find(Boolean);
   if (!id) return undefined;
-  const own = articles.filter((article) => parameter(article, "id") === id);
-  const fragments = new Map(own.map((article) => [Number(parameter(article, "number")), article.bytes]));
-  const total = Math.max(...own.map((article) => Number(parameter(article, "total") ?? 0))) || Infinity;
+  const own = articles.filter((article) => fragmentParameter(article, "id") === id);
+  const fragments = new Map(own.map((article) => [Number(fragmentParameter(article, "number")), article.bytes]));
+  const total = Math.max(...own.map((article) => Number(fragmentParameter(article, "total") ?? 0))) || Infinity;
   const bodies: Uint8Array[] = [];
   for (let number = 1; number <= total; number++) {
     const fragment = fragments.get(number);

@@ -1,5 +1,8 @@
+import type { Article } from "../article/article.ts";
+import { fragmentParameter } from "../article/fragment.ts";
 import { baseSubject } from "../headers/names.ts";
 import { keysOf } from "../overview/derived.ts";
+import { sameSubject } from "./finding.ts";
 import type { Summary } from "./summary.ts";
 
 /** Such as (3/12), [03 of 12] or "part 3/12". A yEnc subject counts files first and parts last. */
@@ -50,6 +53,20 @@ export function seriesOf(summary: Summary, number: number): { articles: number[]
     articles: wanted.flatMap((part) => parts.get(part) ?? []),
     missing: wanted.filter((part) => !parts.has(part)),
   };
+}
+
+/** Adds the other fragments of a split message, whose subjects need have no count. */
+export async function withFragments(summary: Summary, articles: Article[], signal?: AbortSignal): Promise<Article[]> {
+  const [first] = articles;
+  const id = fragmentParameter(first, "id");
+  if (!id || first.number === undefined) return articles;
+  const all = [...articles];
+  for (const number of sameSubject(summary, summary.indexOf(first.number))) {
+    if (articles.some((each) => each.number === number)) continue;
+    const other = await summary.group.article(number, { signal });
+    if (fragmentParameter(other, "id") === id) all.push(other);
+  }
+  return all;
 }
 
 /** Each listed series once, by its first article. With `singles`, every other article too. */

@@ -1,25 +1,14 @@
 import { type Article, count, listUrls, type Start, TopiError } from "@topi/core";
 import { readFileName } from "../../editor/editing/file-name.ts";
-import type { Call } from "../../editor/mode.ts";
-import type { SummaryBuffer } from "../summary/buffer.ts";
+import { type SummaryCall, targetArticles } from "../summary/reading.ts";
 import { insertQuote } from "./editing.ts";
 import { compose, messageBuffers, resume } from "./open.ts";
 import { announce } from "./post-office.ts";
 import { approve } from "./sending.ts";
 
-type SummaryCall = Call<SummaryBuffer>;
-
-/** The article in sight or at the cursor, or with `many` those of the process/prefix convention. All are whole. */
-async function targets({ buffer, prefix, signal }: SummaryCall, many = true): Promise<Article[]> {
-  const shown = buffer.visibleArticle?.article;
-  const numbers = many ? buffer.takeTargets(prefix) : [buffer.current];
-  // It was fetched by Message-ID, from outside the group.
-  if (shown && shown.number === undefined && numbers.length === 1) return [shown];
-  const articles = [];
-  for (const number of numbers) {
-    articles.push(shown?.number === number && !shown.partial ? shown : await buffer.group.article(number, { signal }));
-  }
-  return articles;
+/** The article at the cursor, or with `many` those of the process/prefix convention. */
+function targets(call: SummaryCall, many = true): Promise<Article[]> {
+  return many ? targetArticles(call) : call.buffer.fetch([call.buffer.current], call.signal);
 }
 
 /** Begins a message about articles. One that is not quoted stays in sight. */

@@ -26,6 +26,7 @@ import { ArticleBuffer } from "../article/buffer.ts";
 import { type ArticleAt, correspondent, FORMATTERS, type Formatter } from "../formats.ts";
 import { type Session, settingsOf } from "../session.ts";
 import { faceOf, summaryLine } from "./line.ts";
+import { offer } from "./offers.ts";
 import { TreeBuffer } from "./tree.ts";
 
 /** A load that takes longer shows what it has so far, and goes on behind the keys. */
@@ -64,6 +65,8 @@ export class SummaryBuffer extends Buffer {
   /** The article that the cursor keeps to when lines come and go. Until the summary is shown, it is the first unread. */
   #anchor: number | undefined;
   #isPlaced = false;
+  /** The number of the line that `article` stands for. One from outside the group takes that of the cursor's. */
+  #shownFor: number | undefined;
   /** The part of the load that is done, while there is one. */
   #progress: number | undefined;
 
@@ -148,6 +151,25 @@ export class SummaryBuffer extends Buffer {
   /** The article buffer, if it is on the screen. */
   get visibleArticle(): ArticleBuffer | undefined {
     return this.article && this.#editor.windows.shows(this.article) ? this.article : undefined;
+  }
+
+  /** Whether the article on the screen is that of the cursor's line. */
+  get showsCurrent(): boolean {
+    return this.visibleArticle !== undefined && (this.length === 0 || this.#shownFor === this.current);
+  }
+
+  /** The whole articles of these lines. What is on the screen is not fetched again. */
+  async fetch(numbers: readonly number[], signal: AbortSignal): Promise<Article[]> {
+    const shown = this.visibleArticle?.article;
+    const articles: Article[] = [];
+    for (const number of numbers) {
+      const isShown = shown && number === this.#shownFor && !shown.partial;
+      const isOutsider = shown?.number === undefined;
+      articles.push(
+        isShown && (!isOutsider || numbers.length === 1) ? shown : await this.group.article(number, { signal }),
+      );
+    }
+    return articles;
   }
 
   /** The articles that a command acts on: by its count, the region, the process marks, or else this line. */
@@ -266,9 +288,10 @@ export class SummaryBuffer extends Buffer {
       if (this.summary.indexOf(number) >= 0) this.goTo(number);
       this.summary.visit.mark("seen", Ranges.of([number]));
     }
+    this.#shownFor = number ?? (this.length ? this.current : undefined);
     this.#editor.layOut();
     this.article.moveTo((number && this.group.bookmark(number)) ?? 0);
-    if (article.invitations.some(({ method }) => method === "REQUEST")) this.#offerAnswers();
+    offer(this.#editor, article);
     this.session.runHooks("articleShown", article);
   }
 
@@ -333,14 +356,6 @@ export class SummaryBuffer extends Buffer {
     this.#isPlaced = this.length > 0;
     this.arrangeWindows();
     this.session.runHooks("groupEntered", this.group);
-  }
-
-  #offerAnswers(): void {
-    const { keymaps } = this.#editor;
-    const answers = ["accept", "tentative", "decline"].flatMap((name) =>
-      keymaps.keysFor([this.mode], `icalendar-reply-${name}`).map((key) => `${key} ${name}`),
-    );
-    this.#editor.message(`To answer the invitation: ${answers.join(", ")}`);
   }
 
   #rescore(): void {

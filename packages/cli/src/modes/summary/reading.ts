@@ -20,7 +20,7 @@ export type SummaryCall = Call<SummaryBuffer>;
 
 /** The article at the cursor, shown first if it is not. */
 export async function articleAtPoint({ buffer, signal }: SummaryCall): Promise<ArticleBuffer> {
-  if (!showsCurrent(buffer)) await buffer.select(buffer.point, signal);
+  if (!buffer.showsCurrent) await buffer.select(buffer.point, signal);
   if (!buffer.article) throw new TopiError("not-found", "No article is shown");
   return buffer.article;
 }
@@ -35,10 +35,9 @@ export async function wholeArticle(call: SummaryCall): Promise<Article> {
   return shown.article;
 }
 
-/** An article fetched from outside the group has no line, and counts as the cursor's. */
-function showsCurrent(buffer: SummaryBuffer): boolean {
-  const shown = buffer.visibleArticle?.article;
-  return shown !== undefined && (shown.number ?? buffer.current) === buffer.current;
+/** The whole articles that the process/prefix convention picks. */
+export function targetArticles({ buffer, prefix, signal }: SummaryCall): Promise<Article[]> {
+  return buffer.fetch(buffer.takeTargets(prefix), signal);
 }
 
 /** Offers the next group at the end of this one, and goes there if the command is repeated. */
@@ -86,7 +85,7 @@ function scrolling(
 ): Command<SummaryBuffer> {
   return command(keys, doc, (call) => {
     const { buffer } = call;
-    return buffer.article && showsCurrent(buffer) ? scroll(buffer.article, call) : articleAtPoint(call);
+    return buffer.article && buffer.showsCurrent ? scroll(buffer.article, call) : articleAtPoint(call);
   });
 }
 
@@ -130,7 +129,7 @@ async function search(call: SummaryCall, step: Direction, again = false): Promis
   buffer.sought = pattern;
   const all = summary.lines.numbers(0, buffer.length);
   const at = all.indexOf(summary.number(here));
-  const numbers = step > 0 ? all.slice(at + Number(showsCurrent(buffer))) : all.slice(0, at).reverse();
+  const numbers = step > 0 ? all.slice(at + Number(buffer.showsCurrent)) : all.slice(0, at).reverse();
   for await (const number of searchArticles(summary, numbers, "", pattern, signal)) {
     buffer.show(await buffer.group.article(number, { signal }));
     const article = await articleAtPoint(call);
@@ -262,7 +261,8 @@ export const readingCommands: Commands<SummaryBuffer> = {
     async ({ buffer, count, signal }) => {
       for (let left = count; left > 0; left--) {
         const { summary, visibleArticle } = buffer;
-        const outsider = visibleArticle?.article.number === undefined ? visibleArticle?.article : undefined;
+        const outsider =
+          buffer.showsCurrent && visibleArticle?.article.number === undefined ? visibleArticle?.article : undefined;
         const references = outsider
           ? (outsider.header("references")?.match(/<[^<>\s]+>/g) ?? [])
           : summary.header(buffer.here).references;

@@ -12,21 +12,21 @@ import {
   saveArticles,
   seriesOf,
   TopiError,
+  withFragments,
 } from "@topi/core";
 import { readPath } from "../../editor/editing/file-name.ts";
 import { showText } from "../../editor/help.ts";
 import { type Commands, command, family } from "../../editor/mode.ts";
 import type { SummaryBuffer } from "./buffer.ts";
 import { pipe, saveParts, viewExternally } from "./parts.ts";
-import type { SummaryCall } from "./reading.ts";
+import { type SummaryCall, targetArticles } from "./reading.ts";
 
+/** As they are stored, and never what was decoded from them and stands in their place on the screen. */
 async function fetchAll({ buffer, signal }: SummaryCall, numbers: readonly number[]): Promise<Article[]> {
   const articles: Article[] = [];
   for (const number of numbers) articles.push(await buffer.group.article(number, { signal }));
   return articles;
 }
-
-const targets = (call: SummaryCall) => fetchAll(call, call.buffer.takeTargets(call.prefix));
 
 /** What the process/prefix convention picks, with the rest of each one's series, in order. */
 function seriesAt({ buffer, prefix }: SummaryCall): number[] {
@@ -75,9 +75,9 @@ async function decode(
   views: boolean,
 ) {
   const { editor, buffer, signal } = call;
-  const numbers = seriesAt(call);
-  const decoded = await (await decoding()).decodeArticles(await fetchAll(call, numbers), format);
-  buffer.summary.visit.mark("seen", Ranges.of(numbers));
+  const articles = await withFragments(buffer.summary, await fetchAll(call, seriesAt(call)), signal);
+  const decoded = await (await decoding()).decodeArticles(articles, format);
+  buffer.summary.visit.mark("seen", Ranges.of(articles.flatMap(({ number }) => number ?? [])));
   buffer.show(decoded);
   if (saves) await saveParts(editor, decoded, decoded.attachments);
   for (const part of views ? decoded.attachments : []) await viewExternally(editor, decoded, part, signal);
@@ -88,7 +88,7 @@ export const savingCommands: Commands<SummaryBuffer> = {
     [`summary-${name}`]: command(keys, `Save the article ${where}.`, async (call: SummaryCall) => {
       const { editor, buffer } = call;
       const { group, session, settings } = buffer;
-      const articles = await targets(call);
+      const articles = await targetArticles(call);
       const initial = `${settings.saveDirectory}/${group.shortName.replace(/^\.|[/\p{C}]/gu, "_")}${ending}`;
       const path = await readPath(editor, `Save ${count(articles.length, "article")} in: `, initial);
       if (format === "overwrite" && existsSync(path) && !(await editor.confirm(`Overwrite ${abbreviatePath(path)}?`)))
@@ -104,11 +104,11 @@ export const savingCommands: Commands<SummaryBuffer> = {
   "summary-pipe-output": command(["|", "O p"], "Give the article, as it is stored, to a shell command.", async (call) =>
     pipe(
       call,
-      (await targets(call)).map(({ bytes }) => bytes),
+      (await targetArticles(call)).map(({ bytes }) => bytes),
     ),
   ),
   "summary-print-article": command("A P", "Print the article, with the setting `printCommand`.", async (call) => {
-    const pages = (await targets(call)).map((article) =>
+    const pages = (await targetArticles(call)).map((article) =>
       renderArticle(article, { width: 80, headers: "usual" }).map(lineText).join("\n"),
     );
     await (await programs()).filterThrough(call.buffer.settings.printCommand, {
