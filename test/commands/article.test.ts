@@ -322,7 +322,7 @@ describe("decoding", () => {
       "Content-Type": `message/partial; id="x"; number=${number}; total=2`,
       body,
     });
-  examples(reading([fragment(2, "half.\n"), fragment(1, "Subject: Big\n\nOne\n")]), [
+  examples(reading([fragment(2, "half.\n"), fragment(1, "From: Inner\nSubject: Big\n\nOne\n")]), [
     ["X u", /From: Ada.*\nSubject: Big\n.*\n\nOne\nhalf/],
   ]);
 

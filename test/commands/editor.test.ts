@@ -250,3 +250,14 @@ describe("the manual's examples", () => {
     await keyboard.sees(/2 new in box/);
   });
 });
+
+test("a line at the window's edge stays under the pointer for a second click", async () => {
+  const path = write("many", mboxOf(...Array.from({ length: 40 }, (_, i) => message(`m${i}`))));
+  const keyboard = await start({ servers: {} }, { source: path, rows: 12 });
+  for (const _ of [1, 2]) {
+    keyboard.editor.layOut();
+    keyboard.editor.display.input.emit({ mouse: "<mouse-1>", row: 9, column: 30 });
+    await keyboard.settle();
+  }
+  await keyboard.sees(/Body of m9\b/);
+});

@@ -22,6 +22,8 @@ export abstract class Buffer {
   highlight: RegExp | undefined;
   /** The line that the cursor is on. */
   point = 0;
+  /** The line that was clicked last. It keeps no margin, lest it slide from under a second click. */
+  clicked: number | undefined;
   /** The first line in the window. */
   top = 0;
   /** The size of its window, as last drawn. */
@@ -82,7 +84,7 @@ export abstract class Buffer {
     this.height = height;
     if (this.hasCursor) {
       this.moveTo(this.point);
-      const margin = Math.min(MARGIN, (height - 1) >> 1);
+      const margin = this.point === this.clicked ? 0 : Math.min(MARGIN, (height - 1) >> 1);
       const isFar = this.point < this.top - height || this.point >= this.top + 2 * height;
       if (isFar) this.top = this.point - (height >> 1);
       this.top = clamp(this.top, this.point + margin + 1 - height, this.point - margin);

@@ -363,6 +363,7 @@ export class Editor {
     }
     this.windows.selected = buffer;
     if (row === place.row + place.height || line >= buffer.length) return;
+    buffer.clicked = line;
     if (buffer.click) {
       this.perform(() => {
         const result = buffer.click?.(line, column - place.column);

@@ -63,6 +63,15 @@ export async function decodeArticles(articles: readonly Article[], format?: keyo
 
 const bodyOf = (bytes: Uint8Array) => bytes.subarray(readHead(bytes).bodyStart);
 
+/** Each with its line end. */
+const fieldsOf = (bytes: Uint8Array): string[] =>
+  asBuffer(bytes)
+    .toString("latin1", 0, readHead(bytes).bodyStart)
+    .match(/^\S.*\r?\n(?:[ \t].*\r?\n)*/gm) ?? [];
+
+/** A joined message has these fields from inside its first fragment, and the rest from that fragment's own head. */
+const ENCLOSED = /^(?:content-[^:]*|subject|message-id|encrypted|mime-version):/i;
+
 /** RFC 2046 §5.2.2. Undefined if the articles are no such fragments. */
 function reassemble(articles: readonly Article[]): Buffer | undefined {
   const id = articles.map((article) => fragmentParameter(article, "id")).find(Boolean);
@@ -75,11 +84,13 @@ function reassemble(articles: readonly Article[]): Buffer | undefined {
     const fragment = fragments.get(number);
     if (!fragment) throw damaged("The message", `lacks part ${number}`);
     if (number === 1) {
-      const head = asBuffer(fragment).toString("latin1", 0, readHead(fragment).bodyStart);
-      const inner = /^(?:content-[^:]*|subject|message-id|encrypted|mime-version):.*\r?\n(?:[ \t].*\r?\n)*/gim;
-      bodies.push(Buffer.from(head.replace(inner, "").replace(/(?<=^|\n)\r?\n$/, ""), "latin1"));
-    }
-    bodies.push(bodyOf(fragment));
+      const inner = bodyOf(fragment);
+      const head = [
+        ...fieldsOf(fragment).filter((field) => !ENCLOSED.test(field)),
+        ...fieldsOf(inner).filter((field) => ENCLOSED.test(field)),
+      ];
+      bodies.push(Buffer.from(`${head.join("")}\n`, "latin1"), bodyOf(inner));
+    } else bodies.push(bodyOf(fragment));
   }
   return Buffer.concat(bodies);
 }
