@@ -143,10 +143,13 @@ describe("another program", () => {
   });
 });
 
-test("a scan says how far it has come", async () => {
+test("a long scan says how far it has come", async () => {
   const [reader, counts] = [readerOf({}), []];
   reader.scanned.on((count) => counts.push(count));
-  await linesOf(reader.group(write("box", mboxOf(...Array.from({ length: 600 }, (_, i) => message(`m${i}`))))));
+  const body = "text\n".repeat(10_000);
+  await linesOf(
+    reader.group(write("box", mboxOf(...Array.from({ length: 600 }, (_, i) => message(`m${i}`, { body }))))),
+  );
   expect(counts).toEqual([512, 600]);
 });
 
