@@ -13,6 +13,8 @@ import { Scorer } from "../scoring/scorer.ts";
 
 const ONLY_ROW = Uint32Array.of(0);
 const MAX_CAPTURE = 60;
+/** These read the body or call the user's code, or may hold conditions that do. */
+const COSTLY = ["body", "rawBody", "raw", "when", "all", "any", "not", "parent", "ancestor"];
 const ADDRESS_FIELDS = ["to", "cc", "from", "sender", "resent-to", "resent-cc", "resent-from"];
 
 /** One message, as scoring's conditions see it. */
@@ -21,6 +23,7 @@ export class Candidate {
   readonly header: Header;
   readonly #overview = new Overview();
   readonly #circumstances: Circumstances;
+  readonly #verdicts = new Map<Condition, boolean>();
 
   constructor(article: Article, circumstances: Circumstances) {
     this.article = article;
@@ -29,20 +32,32 @@ export class Candidate {
     this.header = this.#overview.header(0);
   }
 
+  /** Tries those on headers alone in one pass, since each pass starts a watchdog. A fault is left for `meets`. */
+  async foresee(conditions: readonly Condition[]): Promise<void> {
+    const plain = conditions.filter((each) => !COSTLY.some((field) => field in each));
+    if (plain.length > 1) await this.#judge(plain).catch(() => {});
+  }
+
   /** Throws if the condition does, or if it runs away. */
   async meets(condition: Condition): Promise<boolean> {
+    if (!this.#verdicts.has(condition)) await this.#judge([condition]);
+    return this.#verdicts.get(condition) === true;
+  }
+
+  async #judge(conditions: readonly Condition[]): Promise<void> {
     let fault: Error | undefined;
-    const scorer = new Scorer([{ rule: { ...condition, score: 1 }, source: () => "the split" }], {
+    const rules = conditions.map((each) => ({ rule: { ...each, score: 1 }, source: () => "the split" }));
+    const scorer = new Scorer(rules, {
       ...this.#circumstances,
       fetch: async () => this.article,
       warn(problem) {
         fault ??= new Error(problem.message.replace(/^.*? is switched off: /, ""), { cause: problem });
       },
     });
-    const scores = new Float64Array(1);
-    await scorer.score({ overview: this.#overview, listed: ONLY_ROW }, ONLY_ROW, scores);
+    const found = await scorer.explain({ overview: this.#overview, listed: ONLY_ROW }, 0);
     if (fault) throw fault;
-    return scores[0] > 0;
+    const met = new Set(found.map(({ rule }) => rule.rule));
+    for (const [i, each] of conditions.entries()) this.#verdicts.set(each, met.has(rules[i].rule));
   }
 
   /** What the first of a condition's regexps that captures anything does capture. */

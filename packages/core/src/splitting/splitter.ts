@@ -94,6 +94,7 @@ export class Splitter {
       return this.#walk(answer, inner);
     }
     if (isList(split)) {
+      await message.foresee(split.filter(isRule));
       for (const each of split) {
         const found = await this.#walk(each, walk);
         if (found.length) return found;
@@ -102,13 +103,14 @@ export class Splitter {
     }
     if ("every" in split) {
       say("every one of:");
+      await message.foresee(split.every.filter(isRule));
       const found = [];
       for (const each of split.every) found.push(await this.#walk(each, inner));
       return found.flat();
     }
-    if ("into" in split) {
+    if (isRule(split)) {
       const { into, ...condition } = split;
-      const isMet = await message.meets(condition);
+      const isMet = await message.meets(split);
       say(`${isMet ? "match" : "no match"}: ${describeRule({ rule: { ...condition, score: 1 }, source: String })}`);
       return isMet ? this.#walk(into, { ...inner, captures: message.captures(condition) ?? walk.captures }) : [];
     }
@@ -147,3 +149,5 @@ export class Splitter {
 }
 
 const isList = (split: Split): split is readonly Split[] => Array.isArray(split);
+const isRule = (split: Split): split is Extract<Split, { into: unknown }> =>
+  typeof split === "object" && "into" in split;
