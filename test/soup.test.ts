@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, readFileSync } from "node:fs";
 import { mbox, nntp, soup } from "@topi/backends";
 import { expect, test } from "vitest";
+import { packArchive, readArchive } from "../packages/core/src/soup/archive.ts";
 import { writeAreas } from "../packages/core/src/soup/packet.ts";
 import { backendContract } from "../packages/core/src/testing/index.ts";
 import { PYTHON } from "./servers/smtp.js";
@@ -48,6 +49,17 @@ test("every message format is read, and a damaged packet hides no other", async 
   const reader = reading(home("soup"));
   expect(await contentsOf(reader)).toEqual({ u: "a", m: "b c", mmdf: "d" });
   expect(reader.warnings).toEqual([expect.stringContaining("2.zip is no whole zip or tar file")]);
+});
+
+test("a zip is held to its limit as a whole, and each entry to its stated size", () => {
+  const stating = (size) => {
+    const zip = packArchive("a.zip", new Map(["A", "B"].map((name) => [name, Buffer.alloc(100)])));
+    for (const at of [zip.indexOf("PK\x01\x02"), zip.lastIndexOf("PK\x01\x02")]) zip.writeUInt32LE(size, at + 24);
+    return () => readArchive(write("a.zip", zip));
+  };
+  expect(stating(100)().size).toBe(2);
+  expect(stating(600e6)).toThrow("unpacks to more than 1 GB");
+  expect(stating(10)).toThrow("A is damaged");
 });
 
 test("replies are packed offline, and sent once from another machine", async () => {

@@ -2,13 +2,16 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { crc32, deflateRawSync, gunzipSync, gzipSync, inflateRawSync } from "node:zlib";
-import { fileError, messageOf, TopiError } from "../support/errors.ts";
+import { codeOf, fileError, messageOf, TopiError } from "../support/errors.ts";
 
 export type Files = Map<string, Buffer>;
 
 const BLOCK = 512;
-const LIMIT = { maxOutputLength: 2 ** 30 };
+/** In bytes, of all that a packet unpacks to. */
+const MAX_UNPACKED = 2 ** 30;
 const [LOCAL, CENTRAL, END] = ["PK\x03\x04", "PK\x01\x02", "PK\x05\x06"];
+
+class TooLarge extends Error {}
 
 /** The files of a zip, a tar (gzipped or not) or a directory, by their names in capitals. */
 export function readArchive(path: string): Files {
@@ -26,9 +29,15 @@ export function readArchive(path: string): Files {
   }
   try {
     const isZip = bytes.toString("latin1", 0, 2) === "PK";
-    const entries = isZip ? unzip(bytes) : untar(bytes[0] === 0x1f ? gunzipSync(bytes, LIMIT) : bytes);
+    const entries = isZip
+      ? unzip(bytes)
+      : untar(bytes[0] === 0x1f ? gunzipSync(bytes, { maxOutputLength: MAX_UNPACKED }) : bytes);
     return new Map(Array.from(entries, ([name, content]) => [basename(name).toUpperCase(), content]));
   } catch (cause) {
+    if (codeOf(cause) === "ERR_BUFFER_TOO_LARGE" || cause instanceof TooLarge)
+      throw new TopiError("format", `${path} unpacks to more than 1 GB`, {
+        hint: "Unpack it, and name the directory.",
+      });
     throw new TopiError("format", `${path} is no whole zip or tar file: ${messageOf(cause)}`, { cause });
   }
 }
@@ -72,16 +81,29 @@ function tar(files: Files): Buffer {
 function* unzip(bytes: Buffer): Generator<[string, Buffer]> {
   const end = bytes.lastIndexOf(END);
   if (end < 0) throw new Error("its end is missing");
+  const entries = [];
   for (let at = bytes.readUInt32LE(end + 16); bytes.toString("latin1", at, at + 4) === CENTRAL; ) {
     const [method, nameLength, extra, comment] = [10, 28, 30, 32].map((offset) => bytes.readUInt16LE(at + offset));
-    const [crc, size, local] = [16, 20, 42].map((offset) => bytes.readUInt32LE(at + offset));
+    const [crc, size, length, local] = [16, 20, 24, 42].map((offset) => bytes.readUInt32LE(at + offset));
     const name = bytes.toString("latin1", at + 46, at + 46 + nameLength);
     const start = local + 30 + bytes.readUInt16LE(local + 26) + bytes.readUInt16LE(local + 28);
-    const stored = bytes.subarray(start, start + size);
-    const content = method === 0 ? stored : inflateRawSync(stored, LIMIT);
-    if (crc32(content) !== crc) throw new Error(`${name} is damaged`);
-    yield [name, content];
+    entries.push({ name, method, crc, length, stored: bytes.subarray(start, start + size) });
     at += 46 + nameLength + extra + comment;
+  }
+  if (entries.reduce((sum, { length }) => sum + length, 0) > MAX_UNPACKED) throw new TooLarge();
+  for (const { name, method, crc, length, stored } of entries) {
+    const content = method === 0 ? stored : inflate(stored, length);
+    if (content?.length !== length || crc32(content) !== crc) throw new Error(`${name} is damaged`);
+    yield [name, content];
+  }
+}
+
+/** Undefined if it is damaged, or longer than it was said to be. */
+function inflate(stored: Buffer, length: number): Buffer | undefined {
+  try {
+    return inflateRawSync(stored, { maxOutputLength: length || 1 });
+  } catch {
+    return undefined;
   }
 }
 
