@@ -16,6 +16,29 @@ const PAGE = '<title>Herds</title><h1>Gnus</h1><p>They cross <a href="http://exa
 const DUMP = "Gnus\n\nThey cross the river[1] at dawn.\n\n[1] http://example.org/river\n";
 const piped = (input, ...args) => execFileSync(process.execPath, [TOPI, "browse", ...args], { input }).toString();
 
+test("topi import takes bookmarks", async () => {
+  const w3m = write("w3m", '<html><h2>Herds</h2><ul><li><a href="http://example.org/gnus">Gnus</a></ul>');
+  const bombadillo = write("ini", "[BOOKMARKS]\nHole=gopher://example.org:70/1/\n");
+  expect((await topi("import", "--dry-run", w3m)).stdout).toMatch(/^1 new bookmark\..*dry run/s);
+  for (const file of [w3m, bombadillo]) expect((await topi("import", file)).stdout).toMatch(/^1 new bookmark\./);
+  expect((await topi("browse", "about:bookmarks")).stdout).toMatch(/Gnus.*Hole|Hole.*Gnus/s);
+});
+
+test("an error names neither the query nor the login of a URL", async () => {
+  const web = await serve({ "/loop?hush": redirect("/loop?hush"), "/page?hush": html("No feed") });
+  const url = (path) => web.url(`${path}?hush`).replace("//", "//ada:hush@");
+  const runs = [
+    ["browse", url("/gone")],
+    ["browse", url("/loop")],
+    ["add", web.url("/gone?hush")],
+    ["add", web.url("/page?hush")],
+  ];
+  for (const { stderr } of await Promise.all(runs.map((args) => topi(...args)))) {
+    expect(stderr).toContain(web.url("/"));
+    expect(stderr).not.toContain("hush");
+  }
+});
+
 describe("topi browse", () => {
   test("dumps a URL, a file or standard input", async () => {
     const web = await serve({ "/": html(PAGE) });

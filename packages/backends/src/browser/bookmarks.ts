@@ -46,7 +46,7 @@ export class Bookmarks {
   }
 
   /** Takes in a file of lynx's, w3m's or Bombadillo's, or a graphical browser's export. Resolves to how many were new. */
-  async import(file: string): Promise<number> {
+  async import(file: string, { dryRun = false } = {}): Promise<number> {
     const path = expandPath(file);
     const text = readTextFile(path);
     const found = /^[ \t]*\[BOOKMARKS\]/im.test(text) ? readIni(text) : await readHtml(text, pathToFileURL(path).href);
@@ -55,10 +55,13 @@ export class Bookmarks {
         hint: "Topi reads those of lynx, w3m and Bombadillo.",
       });
     return this.#state.transaction(() => {
-      const before = this.all.length;
-      for (const { url, title, section } of found)
-        if (!this.#table.get(withoutLogin(url))) this.add(url, title, section);
-      return this.all.length - before;
+      const fresh = new Map<string, Bookmark>();
+      for (const each of found) {
+        const url = withoutLogin(each.url);
+        if (!fresh.has(url) && !this.#table.get(url)) fresh.set(url, each);
+      }
+      for (const { url, title, section } of dryRun ? [] : fresh.values()) this.add(url, title, section);
+      return fresh.size;
     });
   }
 }

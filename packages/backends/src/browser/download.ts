@@ -3,7 +3,7 @@ import { open } from "node:fs/promises";
 import { basename, dirname, extname, join } from "node:path";
 import { expandPath, fileError, formatSize, TopiError } from "@topi/core";
 import type { Reply } from "../web/protocol.ts";
-import { percentDecode } from "../web/url.ts";
+import { cited, percentDecode } from "../web/url.ts";
 
 /** In bytes, for a download whose server does not say how large it is. */
 const MAX_UNANNOUNCED = 2e9;
@@ -73,7 +73,7 @@ export class Download {
     if (this.received > Math.max(MAX_UNANNOUNCED, this.reply.size ?? 0))
       throw new TopiError(
         "protocol",
-        `${this.reply.url} has gone on past ${formatSize(MAX_UNANNOUNCED)} without saying its size`,
+        `${cited(this.reply.url)} has gone on past ${formatSize(MAX_UNANNOUNCED)} without saying its size`,
       );
   }
 }

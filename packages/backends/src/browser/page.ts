@@ -18,7 +18,7 @@ import {
 import { failureOf, type Resource } from "../web/client.ts";
 import { charsetOf, htmlOf, isHtml, textOf } from "../web/markup.ts";
 import type { Request } from "../web/protocol.ts";
-import { percentDecode, withoutFragment } from "../web/url.ts";
+import { cited, percentDecode, withoutFragment } from "../web/url.ts";
 import { parentUrl } from "./addresses.ts";
 import { fill, reset, submission } from "./forms.ts";
 
@@ -155,7 +155,7 @@ export class Page {
 
   async #readable(): Promise<string> {
     const found = isHtml(this.resource) ? await readableArticle(textOf(this.resource), this.url) : undefined;
-    if (!found) throw new TopiError("format", `No article can be made out in ${this.url}`);
+    if (!found) throw new TopiError("format", `No article can be made out in ${cited(this.url)}`);
     return `<h1>${escapeHtml(found.title)}</h1><p><i>${escapeHtml(found.author ?? "")}</i></p>${found.html}`;
   }
 

@@ -1,6 +1,6 @@
 import { TopiError } from "@topi/core";
 import type { Request } from "../web/protocol.ts";
-import { withoutFragment } from "../web/url.ts";
+import { cited, withoutFragment } from "../web/url.ts";
 import { Download } from "./download.ts";
 import type { Page, View } from "./page.ts";
 
@@ -110,6 +110,6 @@ export class Tab {
     const page = await this.#load(request, signal);
     if (!(page instanceof Download)) return page;
     page.discard();
-    throw new TopiError("format", `${request.url} is no longer a page`);
+    throw new TopiError("format", `${cited(request.url)} is no longer a page`);
   }
 }

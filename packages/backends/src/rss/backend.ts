@@ -1,6 +1,6 @@
 import { type Backend, type Head, type Host, Ranges, TopiError } from "@topi/core";
 import type { HttpClient } from "../web/http.ts";
-import { isWebUrl, withoutLogin } from "../web/url.ts";
+import { cited, isWebUrl, withoutLogin } from "../web/url.ts";
 import { Archive } from "./archive.ts";
 import { fetchFeed, RetryLater } from "./fetch.ts";
 import { parseFeed } from "./formats/parse.ts";
@@ -43,7 +43,9 @@ export function openFeeds(
     const { trail = {}, retryAt = 0 } = state.location === location ? state : {};
     if (host.offline) {
       if (state.title !== undefined) return;
-      throw new TopiError("offline", `${location} has never been fetched`, { hint: "Try again without --offline." });
+      throw new TopiError("offline", `${cited(location)} has never been fetched`, {
+        hint: "Try again without --offline.",
+      });
     }
     if (retryAt > Date.now()) throw new RetryLater(new URL(location).host, retryAt);
     http ??= import("../web/http.ts").then(({ HttpClient }) => new HttpClient({ timeout }));

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from "node:http";
 import { isKind, TopiError } from "@topi/core";
 import type { HttpClient, HttpResponse } from "../web/http.ts";
-import { isWebUrl } from "../web/url.ts";
+import { cited, isWebUrl } from "../web/url.ts";
 import type { Feed } from "./formats/feed.ts";
 import { feedLinks, type Origin, parseFeed } from "./formats/parse.ts";
 import { readDate } from "./formats/values.ts";
@@ -87,7 +87,7 @@ function read(response: HttpResponse, isDirect: boolean | undefined): Fetched {
 
 function originOf({ url, header }: HttpResponse): Origin {
   const base = URL.parse(header("content-location") ?? "", url)?.href ?? url;
-  return { name: url, base, contentType: header("content-type") };
+  return { name: cited(url), base, contentType: header("content-type") };
 }
 
 function refusal({ status, url, header }: HttpResponse): TopiError {
@@ -95,7 +95,7 @@ function refusal({ status, url, header }: HttpResponse): TopiError {
   const named = /^\d+$/.test(after) ? Date.now() + Number(after) * 1000 : readDate(after);
   const until = named ?? (status === 429 ? Date.now() + USUAL_WAIT : 0);
   if (until > Date.now()) return new RetryLater(new URL(url).host, Math.min(until, Date.now() + LONGEST_WAIT));
-  const message = `${url} answers ${status} ${STATUS_CODES[status] ?? ""}`.trim();
+  const message = `${cited(url)} answers ${status} ${STATUS_CODES[status] ?? ""}`.trim();
   if (status !== 401) return new TopiError("protocol", message);
   return new TopiError("login", message, {
     hint: "In the config, write it like https://user:password@example.org/feed.",

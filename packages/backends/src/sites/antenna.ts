@@ -1,7 +1,7 @@
 import { type Backend, type Host, LinkList, layoutHtml, lineText, parseHtml, TopiError } from "@topi/core";
 import { structuredPatch } from "diff";
 import { Slots } from "../web/slots.ts";
-import { withoutLogin } from "../web/url.ts";
+import { cited, withoutLogin } from "../web/url.ts";
 import { keyOf, toMessage } from "./message.ts";
 import type { WatchedPage } from "./method.ts";
 import { checkFault, clientFor, fetchPage } from "./pages.ts";
@@ -77,7 +77,7 @@ async function linesOf(page: SitePage, { select = "body", ignore }: WatchedPage)
   if (ignore) for (const element of page.select(ignore)) element.remove();
   const found = page.select(select);
   if (found.length === 0)
-    throw new TopiError("format", `The selector "${select}" finds nothing in ${page.url}`, {
+    throw new TopiError("format", `The selector "${select}" finds nothing in ${cited(page.url)}`, {
       hint: "The page may have changed.",
     });
   const document = await parseHtml(found.map(({ html }) => `<div>${html}</div>`).join(""), new LinkList(), page.url);

@@ -1,6 +1,8 @@
 // The pages that mailing list archivers make.
+
 import { asBuffer, decodeField, TopiError } from "@topi/core";
 import { decodeEntities } from "../rss/formats/entities.ts";
+import { cited } from "../web/url.ts";
 import type { ArticleFacts, Headline, SitePage } from "./site.ts";
 
 /** Of one month's index. */
@@ -18,7 +20,7 @@ function newestFirst(headlines: readonly Headline[]): Headline[] {
 }
 
 function notMessage({ url }: SitePage, archiver: string): TopiError {
-  return new TopiError("format", `${url} is no message of a ${archiver} archive`, {
+  return new TopiError("format", `${cited(url)} is no message of a ${archiver} archive`, {
     hint: "The site may have changed.",
   });
 }

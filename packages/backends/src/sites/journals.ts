@@ -2,6 +2,7 @@ import { readGopherMenu, TopiError } from "@topi/core";
 import { parseFeed } from "../rss/formats/parse.ts";
 import { plainLine } from "../rss/formats/text.ts";
 import { readDate } from "../rss/formats/values.ts";
+import { cited } from "../web/url.ts";
 import type { Headline, SitePage } from "./site.ts";
 
 const MAX_LABEL = 300;
@@ -56,7 +57,7 @@ const noon = (day: string) => new Date(`${day}T12:00:00Z`);
 function newestFirst(posts: (Headline & { date?: Date })[], { url }: SitePage): Headline[] {
   if (posts.length === 0) {
     const hint = 'A gemlog has links that start with dates, and a phlog is a menu. "topi browse" shows any page.';
-    throw new TopiError("format", `${url} lists no posts`, { hint });
+    throw new TopiError("format", `${cited(url)} lists no posts`, { hint });
   }
   return posts.every(({ date }) => date) ? posts.sort((a, b) => Number(b.date) - Number(a.date)) : posts;
 }

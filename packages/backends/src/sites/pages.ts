@@ -3,6 +3,7 @@ import { WebClient } from "../web/client.ts";
 import { htmlOf, textOf } from "../web/markup.ts";
 import { sniffType } from "../web/media-types.ts";
 import type { Request } from "../web/protocol.ts";
+import { cited } from "../web/url.ts";
 import type { SitePage } from "./site.ts";
 
 /** It shares the browser's lasting cookies and its Gemini certificates. Nobody is asked anything in a check. */
@@ -19,7 +20,7 @@ export async function fetchPage(web: WebClient, request: Request, signal: AbortS
   const { select, first } = await parseElements(htmlOf(resource), url);
   const fetch = (href: string) => {
     const next = resolveLink(href, url);
-    if (!next) throw new TopiError("format", `${url} leads to what is no URL: ${href}`);
+    if (!next) throw new TopiError("format", `${cited(url)} leads to what is no URL: ${href}`);
     return fetchPage(web, { url: next, from: url }, signal);
   };
   return { url, bytes, type, source: textOf(resource), select, first, fetch };

@@ -1,7 +1,9 @@
 // Applies a site's definition to its pages.
+
 import { messageOf, type PageElement, parseElements, readableArticle, resolveLink, TopiError } from "@topi/core";
 import type { WebClient } from "../web/client.ts";
 import { isHtml } from "../web/markup.ts";
+import { cited } from "../web/url.ts";
 import { type Image, keyOf } from "./message.ts";
 import type { ArticleFacts, Headline, Site, SitePage } from "./site.ts";
 
@@ -122,11 +124,13 @@ async function run<T>(name: string, find: (page: SitePage) => T | Promise<T>, pa
     return await find(page);
   } catch (cause) {
     if (cause instanceof TopiError || cause instanceof DOMException) throw cause;
-    throw new TopiError("format", `The site's ${name} function fails on ${page.url}: ${messageOf(cause)}`, { cause });
+    throw new TopiError("format", `The site's ${name} function fails on ${cited(page.url)}: ${messageOf(cause)}`, {
+      cause,
+    });
   }
 }
 
 export function mismatch({ url }: SitePage, finder: unknown, what: string): TopiError {
   const cause = typeof finder === "string" ? `The selector "${finder}" finds` : "The site's definition finds";
-  return new TopiError("format", `${cause} no ${what} in ${url}`, { hint: "The site may have changed." });
+  return new TopiError("format", `${cause} no ${what} in ${cited(url)}`, { hint: "The site may have changed." });
 }

@@ -7,7 +7,7 @@ import { MAX_PAGE, TIMEOUT, withDeadline } from "./limits.ts";
 import type { WebOptions } from "./options.ts";
 import type { Protocol, Reply, Request } from "./protocol.ts";
 import { WebState } from "./state.ts";
-import { isWebUrl, schemeOf } from "./url.ts";
+import { cited, isWebUrl, schemeOf } from "./url.ts";
 
 export interface WebHost {
   readonly dataDirectory: string;
@@ -39,7 +39,7 @@ export function checkOrigin({ url, from }: Request): void {
   const isLocal = (each: string) => ["file:", "about:"].includes(URL.parse(each)?.protocol ?? "");
   if (!URL.canParse(url)) throw new TopiError("usage", `${url} is no URL`);
   if (isLocal(url) && from !== undefined && !isLocal(from))
-    throw new TopiError("usage", `Only a local page may lead to ${url}`);
+    throw new TopiError("usage", `Only a local page may lead to ${cited(url)}`);
 }
 
 /** Fetches a URL of any protocol. */
@@ -62,7 +62,7 @@ export class WebClient {
     const scheme = schemeOf(url);
     checkOrigin(request);
     if (isEmbedded && !isWebUrl(url) && scheme !== schemeOf(from ?? ""))
-      throw new TopiError("usage", `${url} cannot be a part of ${from}`);
+      throw new TopiError("usage", `${cited(url)} cannot be a part of ${cited(from ?? "")}`);
     const { offline, ask } = this.#host;
     const errand = {
       options: this.#options(),
@@ -75,9 +75,9 @@ export class WebClient {
     if (isWebUrl(url)) return (await this.#session()).open(request, errand);
     const protocol = await PROTOCOLS.get(scheme)?.();
     if (!protocol) throw new TopiError("usage", `Topi cannot fetch ${scheme}: URLs`);
-    if (request.body) throw new TopiError("usage", `A form cannot be posted to ${url}`);
+    if (request.body) throw new TopiError("usage", `A form cannot be posted to ${cited(url)}`);
     if (offline && scheme !== "file")
-      throw new TopiError("offline", `${url} needs the network`, { hint: "Try again without --offline." });
+      throw new TopiError("offline", `${cited(url)} needs the network`, { hint: "Try again without --offline." });
     return protocol(request, errand);
   }
 
@@ -86,7 +86,9 @@ export class WebClient {
     const explain = (cause: unknown) =>
       cause instanceof TopiError || signal.aborted
         ? cause
-        : new TopiError("protocol", `Cannot show ${head.url}: ${messageOf(cause)}`, { hint: "It can be downloaded." });
+        : new TopiError("protocol", `Cannot show ${cited(head.url)}: ${messageOf(cause)}`, {
+            hint: "It can be downloaded.",
+          });
     return withDeadline(head.url, this.#timeout, signal, async (deadline) => {
       deadline.addEventListener("abort", discard);
       const bytes = await collect(explained(bounded(body, limit), explain)).finally(() => deadline.throwIfAborted());
@@ -132,5 +134,5 @@ export function successful(reply: Reply): Reply {
 
 export function failureOf({ url, failure = "" }: Pick<Reply, "url" | "failure">): TopiError {
   const kind = /^(?:404|410)/.test(failure) ? "not-found" : /^401/.test(failure) ? "login" : "protocol";
-  return new TopiError(kind, `${url} answers ${failure}`);
+  return new TopiError(kind, `${cited(url)} answers ${failure}`);
 }

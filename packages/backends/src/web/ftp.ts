@@ -7,7 +7,7 @@ import { MAX_PAGE } from "./limits.ts";
 import { listing } from "./listing.ts";
 import { typeOfName } from "./media-types.ts";
 import type { Errand, Protocol } from "./protocol.ts";
-import { percentDecode } from "./url.ts";
+import { cited, percentDecode } from "./url.ts";
 import { checkLine, endpointOf } from "./wire.ts";
 
 /** Passive, and anonymous unless the URL names a user. Paths start where the login does (RFC 1738 §3.2.2). */
@@ -33,7 +33,7 @@ export const ftp: Protocol = async (request, errand) => {
     const kind = code === 530 ? "login" : code === 550 ? "not-found" : "network";
     return signal.aborted
       ? signal.reason
-      : new TopiError(kind, `Cannot fetch ${url}: ${describeFault(cause)}`, { cause });
+      : new TopiError(kind, `Cannot fetch ${cited(url)}: ${describeFault(cause)}`, { cause });
   };
   try {
     await client.access({ host, port, user: user || "anonymous", password });

@@ -7,7 +7,7 @@ import { connect, describeFault, type Endpoint, label } from "../net/socket.ts";
 import { prepend } from "./body.ts";
 import { MAX_REDIRECTS, tooManyRedirects } from "./limits.ts";
 import { answer, type Errand, type Protocol, parseMediaType, replyOf } from "./protocol.ts";
-import { withoutFragment, withoutLogin } from "./url.ts";
+import { cited, withoutFragment, withoutLogin } from "./url.ts";
 import { converse, endpointOf } from "./wire.ts";
 
 const PORT = 1965;
@@ -35,7 +35,7 @@ export const gemini: Protocol = async (request, errand) => {
       if (status === "11") secret = query;
     } else if (status[0] === "3") {
       const next = URL.parse(meta, url.href);
-      if (!next) throw new TopiError("protocol", `${url} redirects to what is no address: ${meta}`);
+      if (!next) throw new TopiError("protocol", `${cited(url)} redirects to what is no address: ${meta}`);
       if (next.protocol !== "gemini:")
         return replyOf(
           { url: url.href, type: "text/html" },
@@ -48,7 +48,7 @@ export const gemini: Protocol = async (request, errand) => {
 };
 
 function refusal(url: URL, status: string, meta: string): TopiError {
-  const message = `${url} answers ${status} (${FAILURES[status] ?? FAILURES[status[0]]})${meta && `: ${meta}`}`;
+  const message = `${cited(url)} answers ${status} (${FAILURES[status] ?? FAILURES[status[0]]})${meta && `: ${meta}`}`;
   if (status[0] !== "6") return new TopiError(status === "51" || status === "52" ? "not-found" : "protocol", message);
   return new TopiError("login", message, { hint: "Name a certificate for it in the config's browser.identities." });
 }

@@ -6,7 +6,7 @@ import { Trace } from "../net/trace.ts";
 import { ACCEPT_ENCODING, collect, decoded, explained } from "./body.ts";
 import { MAX_REDIRECTS, tooManyRedirects, withDeadline } from "./limits.ts";
 import { Slots } from "./slots.ts";
-import { isWebUrl, withoutLogin } from "./url.ts";
+import { cited, isWebUrl, withoutLogin } from "./url.ts";
 
 export interface HttpOptions {
   /** Milliseconds of silence after which a server counts as dead. */
@@ -147,7 +147,8 @@ export function redirectOf(response: Pick<Incoming, "status" | "header">, url: U
   const location = response.header("location") ?? "";
   // Header values come as Latin-1, but a raw Location is UTF-8.
   const next = URL.parse(Buffer.from(location, "latin1").toString(), url.href)?.href ?? "";
-  if (!isWebUrl(next)) throw new TopiError("protocol", `${url} redirects to what is no web address: ${location}`);
+  if (!isWebUrl(next))
+    throw new TopiError("protocol", `${cited(url)} redirects to what is no web address: ${cited(location)}`);
   return new URL(withoutLogin(next));
 }
 
@@ -182,6 +183,5 @@ function fault(url: URL, cause: unknown, timeout: number): TopiError {
     : code === "UND_ERR_SOCKET"
       ? "the server hung up"
       : describeFault(cause);
-  // A query may hold a token, or a form's password.
-  return new TopiError("network", `Cannot fetch ${url.origin}${url.pathname}: ${why}`, { cause });
+  return new TopiError("network", `Cannot fetch ${cited(url)}: ${why}`, { cause });
 }

@@ -1,5 +1,5 @@
 import { TopiError } from "@topi/core";
-import { withoutLogin } from "./url.ts";
+import { cited } from "./url.ts";
 
 export const MAX_REDIRECTS = 10;
 /** In bytes, of what is held in memory to be shown. */
@@ -12,7 +12,7 @@ export const TIMEOUT = 30;
 const PATIENCE = 10;
 
 export function tooManyRedirects(url: string): TopiError {
-  return new TopiError("protocol", `${withoutLogin(url)} redirects more than ${MAX_REDIRECTS} times`);
+  return new TopiError("protocol", `${cited(url)} redirects more than ${MAX_REDIRECTS} times`);
 }
 
 export function checkLength(text: string, url: string): void {
@@ -20,7 +20,7 @@ export function checkLength(text: string, url: string): void {
   let count = 0;
   while (count <= MAX_PIECES && piece.test(text)) count++;
   if (count <= MAX_PIECES) return;
-  const message = `Cannot show ${url}: it has more than ${MAX_PIECES.toLocaleString("en")} tags, lines and links`;
+  const message = `Cannot show ${cited(url)}: it has more than ${MAX_PIECES.toLocaleString("en")} tags, lines and links`;
   throw new TopiError("format", message, { hint: "It can be downloaded." });
 }
 
@@ -41,5 +41,8 @@ export async function withDeadline<T>(
 }
 
 function tooSlow(url: string, timeout: number): TopiError {
-  return new TopiError("network", `Cannot fetch ${url}: it takes too long (over ${(timeout * PATIENCE) / 1000} s)`);
+  return new TopiError(
+    "network",
+    `Cannot fetch ${cited(url)}: it takes too long (over ${(timeout * PATIENCE) / 1000} s)`,
+  );
 }

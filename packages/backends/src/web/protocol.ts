@@ -1,7 +1,9 @@
 // What all the protocols have in common.
+
 import { type Host, TopiError } from "@topi/core";
 import type { WebOptions } from "./options.ts";
 import type { WebState } from "./state.ts";
+import { cited } from "./url.ts";
 
 export interface Request {
   readonly url: string;
@@ -77,5 +79,5 @@ export function parseMediaType(text = ""): { type: string; charset?: string } {
 export async function answer({ ask }: Errand, url: string, question: string, secret = false): Promise<string> {
   const text = await ask(`${question.replace(/[:\s]+$/, "")}: `, { secret });
   if (text !== undefined) return text;
-  throw new TopiError("usage", `${url} asks for input: ${question}`, { hint: 'Put it after a "?" in the URL.' });
+  throw new TopiError("usage", `${cited(url)} asks for input: ${question}`, { hint: 'Put it after a "?" in the URL.' });
 }

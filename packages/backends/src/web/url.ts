@@ -7,6 +7,13 @@ export function withoutLogin(url: URL | string): string {
   return Object.assign(new URL(url), { username: "", password: "" }).href;
 }
 
+/** For errors, which end up in logs and in cron's mail. A query may hold a token, or a form's password. */
+export function cited(url: URL | string): string {
+  return String(url)
+    .replace(/^([a-z][a-z\d+.-]*:\/\/)[^/?#]*@/i, "$1")
+    .replace(/^([a-z][a-z\d+.-]*:\/\/[^?]*\?).+/is, "$1…");
+}
+
 export function schemeOf(url: string): string {
   return url.slice(0, url.indexOf(":")).toLowerCase();
 }

@@ -57,7 +57,7 @@ async function load(browser: Browser, url: string | undefined, type: string | un
   const page = await browser.load({ url, type }, new AbortController().signal);
   if (!("reply" in page)) return page;
   page.discard();
-  throw new TopiError("format", `${url} is no page, but ${page.reply.type}`, { hint: "--source prints its bytes." });
+  throw new TopiError("format", `That is no page, but ${page.reply.type}`, { hint: "--source prints its bytes." });
 }
 
 async function print(whole: Page, { flags, out }: Invocation): Promise<void> {

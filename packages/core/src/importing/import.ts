@@ -98,7 +98,7 @@ export class Import implements ImportReport {
       this.#skip(path, problems);
     } else {
       throw new TopiError("format", `${path} is ${text.trim() ? "nothing that can be imported" : "empty"}`, {
-        hint: "Topi imports .newsrc, .newsrc.eld, OPML, Gnus's score and kill files, slrn's score files and tin's filters.",
+        hint: "Topi imports .newsrc, .newsrc.eld, OPML, Gnus's score and kill files, slrn's score files, tin's filters and browsers' bookmarks.",
       });
     }
   }
