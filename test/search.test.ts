@@ -314,7 +314,7 @@ test("a server that cannot search, or is down, leaves what is cached", async () 
   await group.article(1);
   expect((await reader.search("okapi")).notes).toEqual([
     expect.stringMatching("Could not ask news.*XPAT"),
-    "No text to search for 1 article",
+    "The text of 1 article was not searched (not downloaded)",
   ]);
   await group.summary();
   server.stop();
@@ -338,7 +338,7 @@ describe.skipIf(!hasInn)("real INN", () => {
     const [group] = await reader.add("news:local.test");
     expect((await reader.search("okapi")).notes).toEqual([
       "Asked the server news (headers only)",
-      "No text to search for 2 articles",
+      "The text of 2 articles was not searched (not downloaded)",
     ]);
     expect(await found(reader, 'from:GRACE@example.org or "a\r\nQUIT,!["')).toBe("c");
     await group.article(2);
@@ -378,7 +378,7 @@ describe.skipIf(!hasDovecot)("real Dovecot", () => {
     const offline = readerOf({ servers: { work } }, { offline: true });
     expect([await found(offline, "to:grace"), (await offline.search("okapi")).notes]).toEqual([
       "b",
-      ["No text to search for 3 articles"],
+      ["The text of 3 articles was not searched (not downloaded)"],
     ]);
   });
 });

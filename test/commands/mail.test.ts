@@ -27,6 +27,19 @@ const local =
     return keyboard.press(`j 'mail:INBOX' RET ${keys}`);
   };
 
+describe("handling what a search found", () =>
+  examples(local("G G 'subject:a or subject:b' RET"), [
+    ["B m 'other' RET", ">b", holds({ INBOX: "Oc b", other: "a" }), then("C-_"), holds({ INBOX: "Oc a b" })],
+    ["B m 'INBOX' RET", /That is in mail:INBOX already/],
+    ["B c 'other' RET", ">a b", holds({ INBOX: "Oc a b", other: "a" })],
+    ["! C-p y", ">b", holds({ INBOX: "Oc b", Archive: "!a" })],
+    ["2 <delete>", "", holds({ INBOX: "Oc", Trash: "a b" }), then("C-_"), holds({ INBOX: "Oc a b" })],
+    ["B DEL y", ">b", holds({ INBOX: "Oc b" })],
+    ["e M-< C-n C-e 'x' C-c C-c", holds({ INBOX: "Oc ax b" })],
+    ["C-n B q", /It would go to mail:bees/, then("B r"), holds({ INBOX: "Oc a", bees: "b" })],
+    ["q G g 'subject:b' RET 'bs' RET RET y", "", holds({ INBOX: "Oc a", Archive: "b" })],
+  ]));
+
 describe("handling articles", () =>
   examples(local("RET"), [
     ["B m 'mail:other' RET", ">b cO", holds({ INBOX: "Oc b", other: "a" }), then("C-_"), holds({ INBOX: "Oc a b" })],

@@ -30,7 +30,7 @@ export type {
 } from "./backend.ts";
 export * from "./compose/index.ts";
 /** @internal */
-export { Composite, isComposite, isOriginal, type Recipe } from "./composite/composite.ts";
+export { Composite, isOriginal, type Recipe } from "./composite/composite.ts";
 export { compileFormat, type Specs } from "./display/line-format.ts";
 export { restyle } from "./display/restyle.ts";
 export { GROUP_SORTS } from "./groups/arranging.ts";
@@ -38,6 +38,7 @@ export type { Group } from "./groups/group.ts";
 export { LEVELS } from "./groups/levels.ts";
 export { combine, holds, isWaiting, type Listing, onLevel, upTo } from "./groups/listings.ts";
 export type { NeighbourHost } from "./groups/neighbours.ts";
+export { isComposite, originalsOf } from "./groups/originals.ts";
 export { byHierarchy, type OutlineEntry, outline } from "./groups/outline.ts";
 export type { GroupParameters } from "./groups/parameters.ts";
 export type { Server } from "./groups/server.ts";

@@ -1,4 +1,4 @@
-import { count, fit, type Group, lineText, type Reader, widthOf } from "@topi/core";
+import { count, fit, type Group, isKind, lineText, messageOf, type Reader, TopiError, widthOf } from "@topi/core";
 import { summaryLine } from "../modes/summary/line.ts";
 import { numberFlag } from "./arguments.ts";
 import { complain } from "./output.ts";
@@ -17,7 +17,12 @@ export const search: Verb = {
     const limit = numberFlag({ flags }, "limit", 0) ?? Infinity;
     const reader = await open();
     await showProgress(reader);
-    const { group, notes, origins } = await reader.search(query, { groups: await groupsOf(reader, sources) });
+    const groups = await groupsOf(reader, sources).catch((cause) => {
+      if (!isKind(cause, "not-found")) throw cause;
+      const hint = `The words after the first name groups. Put a query of several words in quotes.`;
+      throw new TopiError("not-found", messageOf(cause), { hint, cause });
+    });
+    const { group, notes, origins } = await reader.search(query, { groups });
     for (const note of notes) complain(new Error(note));
     if (group.error && notes.length === 0) complain(group.error);
     const summary = await (await reader.searching()).summaryOf(group);

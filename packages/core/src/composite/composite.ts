@@ -1,6 +1,7 @@
 import type { Backend, CheckOptions, GroupStatus } from "../backend.ts";
 import type { Group } from "../groups/group.ts";
 import type { NeighbourHost } from "../groups/neighbours.ts";
+import { isComposite } from "../groups/originals.ts";
 import { MARK_KINDS } from "../marks/marks.ts";
 import { Ranges } from "../marks/ranges.ts";
 import type { Header } from "../overview/overview.ts";
@@ -34,6 +35,8 @@ export abstract class Composite implements Backend {
   readonly #assembled = new Map<string, Part[]>();
   /** The groups that are being read. What a query found stays in them, or `mark:unread` could not be read. */
   readonly #open = new Set<string>();
+  /** What has been moved away from each of those, by the group that it went to. */
+  readonly #dismissed = new Map<string, Map<Group, Ranges>>();
   #search: { readonly revision: number } | undefined;
 
   constructor(host: NeighbourHost) {
@@ -91,6 +94,13 @@ export abstract class Composite implements Backend {
     return origins;
   }
 
+  /** Has a query pass over these articles, for as long as its group is being read. */
+  dismiss(name: string, part: Group, articles: Ranges): void {
+    if (!this.#open.has(name)) return;
+    const dismissed = this.#dismissed.get(name) ?? new Map<Group, Ranges>();
+    this.#dismissed.set(name, dismissed.set(part, articles.union(dismissed.get(part) ?? Ranges.empty)));
+  }
+
   readonly marks: Backend["marks"] = {
     kinds: MARK_KINDS,
     update: async (name, updates) => {
@@ -120,6 +130,7 @@ export abstract class Composite implements Backend {
     };
     const wasOpen = this.#open.delete(name);
     if (isOpen) this.#open.add(name);
+    else this.#dismissed.delete(name);
     // What was kept for the reader goes now, and the index may have grown since the check.
     if ((wasOpen || isOpen) && this.notes.has(name)) compare();
     return this.#host.onChange(compare);
@@ -159,13 +170,12 @@ export abstract class Composite implements Backend {
     const { articles, notes } = await search.find(query, groups, signal);
     this.notes.set(name, notes);
     const kept = new Map(this.#open.has(name) ? this.#assembled.get(name)?.map(({ group, own }) => [group, own]) : []);
-    return groups.map((group, i) => articles[i].union(Ranges.of(kept.get(group) ?? []).intersect(group.articles)));
+    return groups.map((group, i) =>
+      articles[i]
+        .union(Ranges.of(kept.get(group) ?? []).intersect(group.articles))
+        .subtract(this.#dismissed.get(name)?.get(group) ?? Ranges.empty),
+    );
   }
-}
-
-/** @internal */
-export function isComposite({ link }: Pick<Group, "link">): boolean {
-  return /^(?:virtual|search):$/.test(link.method.address);
 }
 
 /** Whether it holds the user's articles, and not those of other groups, the tutorial or unsent drafts. @internal */

@@ -5,10 +5,17 @@ import { isAbort, isKind, messageOf, TopiError } from "../support/errors.ts";
 import type { Context } from "./context.ts";
 import type { Group } from "./group.ts";
 import { noteLandings } from "./landing.ts";
+import { dismiss, isComposite, originalsOf } from "./originals.ts";
 import { copy, moveOnServer, remove, storageOf } from "./storing.ts";
 
 /** "queued" is for when a server is out of reach. */
 export type Outcome = "done" | "queued";
+
+interface Leg {
+  readonly source: Group;
+  readonly articles: Ranges;
+  readonly target?: Group;
+}
 
 const takesAway = (kind: ErrandKind) => kind === "move" || kind === "delete";
 const isPassing = (error: unknown) => isKind(error, "network", "offline", "tls", "login") || isAbort(error);
@@ -33,10 +40,33 @@ export class Errands {
       .filter(({ isHeld }) => !isHeld).length;
   }
 
-  async run(kind: ErrandKind, group: Group, wanted: Ranges, target?: Group, isUndoable = true): Promise<Outcome> {
-    const { store, history, readOnly } = this.#context();
-    if (readOnly) throw new TopiError("usage", "Cannot store or delete articles with --read-only");
-    for (const each of [takesAway(kind) ? group : [], target ?? []].flat()) await demandStorage(each);
+  /** In a search's results or a virtual group, it acts on the originals. */
+  async run(kind: ErrandKind, group: Group, wanted: Ranges, target?: Group): Promise<Outcome> {
+    const originals = await originalsOf(group, wanted);
+    return this.runAll(
+      kind,
+      group,
+      originals.map(([source, articles]) => ({ source, articles, target })),
+    );
+  }
+
+  /** `group` is where the articles were chosen. Nothing is done unless every source and target can store. */
+  async runAll(kind: ErrandKind, group: Group, legs: readonly Leg[]): Promise<Outcome> {
+    if (this.#context().readOnly) throw new TopiError("usage", "Cannot store or delete articles with --read-only");
+    for (const { source, target } of legs)
+      for (const each of [takesAway(kind) ? source : [], target ?? []].flat()) await demandStorage(each);
+    const outcomes: Outcome[] = [];
+    for (const { source, articles, target } of legs) {
+      const before = target?.held;
+      outcomes.push(await this.#run(kind, source, articles, target));
+      if (target && before) await dismiss(group, target, target.held.subtract(before));
+    }
+    if (isComposite(group)) await group.refresh(false);
+    return outcomes.includes("queued") ? "queued" : "done";
+  }
+
+  async #run(kind: ErrandKind, group: Group, wanted: Ranges, target?: Group, isUndoable = true): Promise<Outcome> {
+    const { store, history } = this.#context();
     if (target === group && kind !== "copy") return "done";
     // This one may have to wait for one that was cut short.
     if (store.errands.all().some(({ before, isHeld }) => before && !isHeld)) await this.replay();
@@ -166,7 +196,7 @@ export class Errands {
       // A copy whose original has gone since is the only one, and goes back in its place.
       const isSpare = kind !== "move" && articles.subtract(group.articles).size === 0;
       // Once the transaction that undoing runs in is over.
-      const reverse = () => this.run(isSpare ? "delete" : "move", target, landed, isSpare ? undefined : group, false);
+      const reverse = () => this.#run(isSpare ? "delete" : "move", target, landed, isSpare ? undefined : group, false);
       this.during(Promise.resolve().then(reverse)).catch(warn);
     }
   }

@@ -3,6 +3,7 @@ import { isKind, TopiError } from "../support/errors.ts";
 import type { Context } from "./context.ts";
 import type { Group } from "./group.ts";
 import { LEVELS } from "./levels.ts";
+import { originalsOf } from "./originals.ts";
 import type { Server } from "./server.ts";
 
 const USUAL = {
@@ -56,9 +57,14 @@ export async function folderFor(context: Context, group: Group, role: keyof type
   return known ?? find(await server.list()) ?? server.create(USUAL[role].name, false);
 }
 
+/** Returns the folder: the first of them, if the articles are on several servers. */
 export async function file(context: Context, group: Group, articles: Ranges, role: keyof typeof USUAL): Promise<Group> {
-  const target = await folderFor(context, group, role);
-  if (target === group) throw new TopiError("usage", `That is in the ${role} already`);
-  await context.errands.run("move", group, articles, target);
-  return target;
+  const legs = [];
+  for (const [source, own] of await originalsOf(group, articles)) {
+    const target = await folderFor(context, source, role);
+    if (target !== source) legs.push({ source, articles: own, target });
+  }
+  if (legs.length === 0) throw new TopiError("usage", `That is in the ${role} already`);
+  await context.errands.runAll("move", group, legs);
+  return legs[0].target;
 }

@@ -3,6 +3,7 @@ import { Ranges } from "../marks/ranges.ts";
 import { TopiError } from "../support/errors.ts";
 import type { Group } from "./group.ts";
 import { fingerprint, headersOf, landedSince, numbersOf } from "./landing.ts";
+import { isComposite, numberIn, originalsOf } from "./originals.ts";
 
 export async function append(
   group: Group,
@@ -22,6 +23,12 @@ export function addMarks(group: Group, number: number, marks: readonly MarkKind[
 }
 
 export async function replace(group: Group, number: number, bytes: Uint8Array): Promise<number> {
+  if (isComposite(group)) {
+    const [[part, [own]]] = await originalsOf(group, [number]);
+    const replaced = await replace(part, own, bytes);
+    await group.refresh(false);
+    return (await numberIn(group, part, replaced)) ?? number;
+  }
   const storage = await storageOf(group);
   if (bytes.length === 0) throw new TopiError("usage", "An empty message cannot be stored");
   await group.check();

@@ -38,12 +38,16 @@ export class Inquiry {
 
   /** Which servers were asked, and what was left out. */
   get notes(): string[] {
-    const unseen = (isRemote: boolean, state: string) => {
+    const unseen = (isRemote: boolean, say: (articles: string) => string) => {
       const sets = [...this.#unseen].filter(([{ link }]) => link.cachesArticles === isRemote);
       const total = sets.reduce((sum, [, { size }]) => sum + size, 0);
-      return total ? [`${state} ${count(total, "article")}`] : [];
+      return total ? [say(count(total, "article"))] : [];
     };
-    return [...this.#notes, ...unseen(true, "No text to search for"), ...unseen(false, "Not yet indexed:")];
+    return [
+      ...this.#notes,
+      ...unseen(true, (articles) => `The text of ${articles} was not searched (not downloaded)`),
+      ...unseen(false, (articles) => `Not yet indexed: ${articles}`),
+    ];
   }
 
   /** Those of `among` that the query holds for. */

@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { Composite, isComposite, isOriginal } from "../composite/composite.ts";
+import { Composite, isOriginal } from "../composite/composite.ts";
 import { type Context, NEVER } from "../groups/context.ts";
 import type { Group } from "../groups/group.ts";
 import { LEVELS } from "../groups/levels.ts";
 import type { Searcher } from "../groups/neighbours.ts";
+import { isComposite } from "../groups/originals.ts";
 import type { Server } from "../groups/server.ts";
 import type { HeaderSource } from "../summary/source.ts";
 import { Summary } from "../summary/summary.ts";

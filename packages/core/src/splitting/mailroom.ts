@@ -4,6 +4,7 @@ import { type Cancellable, type Context, NEVER } from "../groups/context.ts";
 import { serverOf } from "../groups/filing.ts";
 import type { Group } from "../groups/group.ts";
 import { LEVELS } from "../groups/levels.ts";
+import { isComposite, originalsOf } from "../groups/originals.ts";
 import type { Server } from "../groups/server.ts";
 import { storageOf } from "../groups/storing.ts";
 import { Ranges } from "../marks/ranges.ts";
@@ -57,8 +58,9 @@ export class Mailroom {
   }
 
   /** Where respooling would take an article of this group. */
-  route(group: Group, article: Article): Promise<Routing> {
-    return this.#respooler(group).route(article);
+  async route(group: Group, article: Article): Promise<Routing> {
+    const [[home] = [group]] = await originalsOf(group, article.number ? [article.number] : []);
+    return this.#respooler(home).route(article);
   }
 
   /** How a message was split when it came, if that was lately. */
@@ -70,18 +72,8 @@ export class Mailroom {
   async respool(group: Group, articles: Iterable<number>, { signal = NEVER }: Cancellable = {}): Promise<Collected> {
     const result: Collected = { groups: {}, discarded: 0, errors: [] };
     const isDone = await this.#alone(async () => {
-      await group.check({ signal });
-      const leave = !(await group.link.backend()).storage;
-      const inlet = inletOf(group, Ranges.of(articles).intersect(group.articles));
-      const { mail } = this.#context.store;
-      const finished = [...mail.receipts(inlet.id)].filter(
-        ([, receipt]) => receipt === (leave ? "delivered" : "stays"),
-      );
-      mail.dropReceipts(
-        inlet.id,
-        finished.map(([key]) => key).filter((key) => inlet.keys.includes(key)),
-      );
-      await new Intake(this.#context, inlet, this.#respooler(group), { leave }).run(tally(result), signal);
+      for (const [home, own] of await originalsOf(group, articles)) await this.#respool(home, own, result, signal);
+      if (isComposite(group)) await group.refresh(false, signal);
     });
     if (!isDone) throw new TopiError("usage", "Mail is being split just now", { hint: "Try again in a moment." });
     return result;
@@ -131,6 +123,19 @@ export class Mailroom {
         inletOf(group, isInside ? group.unread.union(begun).intersect(group.articles) : group.articles),
       );
     }
+  }
+
+  async #respool(group: Group, articles: Ranges, result: Collected, signal: AbortSignal): Promise<void> {
+    await group.check({ signal });
+    const leave = !(await group.link.backend()).storage;
+    const inlet = inletOf(group, articles.intersect(group.articles));
+    const { mail } = this.#context.store;
+    const finished = [...mail.receipts(inlet.id)].filter(([, receipt]) => receipt === (leave ? "delivered" : "stays"));
+    mail.dropReceipts(
+      inlet.id,
+      finished.map(([key]) => key).filter((key) => inlet.keys.includes(key)),
+    );
+    await new Intake(this.#context, inlet, this.#respooler(group), { leave }).run(tally(result), signal);
   }
 
   /** A group's own source has its split; any other group gets the common one. */

@@ -4,6 +4,7 @@ import {
   type Group,
   isKind,
   LEVELS,
+  originalsOf,
   Ranges,
   importFile as store,
   TopiError,
@@ -26,8 +27,10 @@ export async function transfer(call: SummaryCall, verb: keyof typeof DONE): Prom
   const { group } = buffer;
   const articles = buffer.takeTargets(prefix);
   const these = count(articles.length, "article");
-  const target = await readTarget(call, `${verb} ${these} to: `);
-  if (target === group) throw new TopiError("usage", "That is this group");
+  const homes = await homesOf(group, articles);
+  const target = await readTarget(call, homes[0], `${verb} ${these} to: `);
+  if (homes.every((home) => home === target))
+    throw new TopiError("usage", target === group ? "That is this group" : `That is in ${target.name} already`);
   const outcome = await (verb === "Move"
     ? group.moveArticles(articles, target)
     : group.copyArticles(articles, target, { crosspost: verb === "Crosspost" }));
@@ -38,9 +41,11 @@ export async function transfer(call: SummaryCall, verb: keyof typeof DONE): Prom
 export async function file(call: SummaryCall, role: "trash" | "archive"): Promise<void> {
   const { editor, buffer, prefix } = call;
   const articles = buffer.takeTargets(prefix);
+  const homes = await homesOf(buffer.group, articles);
   const target = await buffer.group.file(articles, role);
   await catchUp(call);
-  editor.message(`Moved ${count(articles.length, "article")} to ${target.name}. C-_ undoes it.`);
+  const where = homes.length > 1 ? `the ${role}` : target.name;
+  editor.message(`Moved ${count(articles.length, "article")} to ${where}. C-_ undoes it.`);
 }
 
 export async function remove(call: SummaryCall): Promise<void> {
@@ -55,12 +60,15 @@ export async function remove(call: SummaryCall): Promise<void> {
 
 export async function edit({ editor, buffer, signal }: SummaryCall): Promise<void> {
   const { group, current } = buffer;
-  await group.link.writer("edit articles", ({ storage }) => storage);
+  const [home] = await homesOf(group, [current]);
+  await home.link.writer("edit articles", ({ storage }) => storage);
   const { text, encode } = textForEditing((await group.article(current, { signal })).bytes);
   await editText(editor, `Article ${current} of ${group.name}`, text, async (edited) => {
     if (edited === text) return;
     const number = await group.replace(current, encode(edited));
     await buffer.load({ also: Ranges.of([number]) }, new AbortController().signal);
+    // It may no longer be among a search's results.
+    if (!group.articles.has(number)) return;
     buffer.goTo(number);
     if (buffer.visibleArticle) buffer.show(await group.article(number));
   });
@@ -126,10 +134,16 @@ async function catchUp({ editor, buffer, signal }: SummaryCall): Promise<void> {
   editor.windows.hide(shown);
 }
 
-/** A name without a server's is on this group's server. A new one is made, after asking. */
-async function readTarget({ editor, buffer: { session, group }, signal }: SummaryCall, prompt: string): Promise<Group> {
-  const { reader } = session;
-  const folders = reader.groups({ level: LEVELS.living }).filter((each) => each.link.method.mail && each !== group);
+async function homesOf(group: Group, articles: readonly number[]): Promise<Group[]> {
+  return (await originalsOf(group, articles)).map(([home]) => home);
+}
+
+/** A name without a server's is on the server of `group`. A new one is made, after asking. */
+async function readTarget({ editor, buffer, signal }: SummaryCall, group: Group, prompt: string): Promise<Group> {
+  const { reader } = buffer.session;
+  const folders = reader
+    .groups({ level: LEVELS.living })
+    .filter((each) => each.link.method.mail && each !== buffer.group);
   const candidates = folders.map(({ name, description }) => ({ text: name, note: description }));
   const typed = (await editor.read({ prompt, candidates, free: true, history: "target" })).trim();
   if (!typed) throw new TopiError("usage", "No group was named");
