@@ -158,14 +158,20 @@ test("every kind of field", async () => {
     <input type=radio name=r value=1 checked><input type=radio name=r value=2><select name=s><option>one<option>two</select>
     <select name=m multiple><option selected>x<option>y</select><textarea name=a></textarea><input type=file name=f><input type=reset></form>`);
   web.routes["/to"] = async (request) => html(`Got ${await text(request)}`);
-  vi.stubEnv("VISUAL", "printf 'a\\nb\\n' >");
   write("up", "");
   await check("] RET 'oops' RET [ RET", /\[_+\]\[ \]/);
-  await topi.press("] RET 'hi' RET ] RET ] ] RET ] RET 'two' RET ] RET 'y' RET ] RET ]");
+  await topi.press("] RET 'hi' RET ] RET ] ] RET ] RET 'two' RET ] RET 'y' RET ] RET 'a' RET 'b' C-c C-c ]");
   await check("RET '~/none' RET", /~\/none is no file/);
   await check("RET '~/up' RET C-c C-c", /Got t=hi&c=on&r=2&s=two&m=x&m=y&a=a%0D%0Ab&f=up/);
   await check("R n R y B", /\[hi_+\]\[x\]/);
   expect(web.requests.filter(({ url }) => url === "/to")).toHaveLength(2);
+});
+
+test("a feed that a link leads to is read as a group", async () => {
+  const { web, check } = await browsing("<a href=feed>Feed</a>");
+  web.routes["/feed"] = { headers: { "content-type": "application/rss+xml" }, body: rssOf({ title: "Migration" }) };
+  await check("1 RET", /This is a feed/);
+  await check("C-c C-f", /Migration.*1 article/s);
 });
 
 test("a page is watched, and its change is an article", async () => {

@@ -38,6 +38,7 @@ export type { Group } from "./groups/group.ts";
 export { LEVELS } from "./groups/levels.ts";
 export { combine, holds, isWaiting, type Listing, onLevel, upTo } from "./groups/listings.ts";
 export type { NeighbourHost } from "./groups/neighbours.ts";
+/** @internal */
 export { isComposite, originalsOf } from "./groups/originals.ts";
 export { byHierarchy, type OutlineEntry, outline } from "./groups/outline.ts";
 export type { GroupParameters } from "./groups/parameters.ts";

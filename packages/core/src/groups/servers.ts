@@ -128,7 +128,10 @@ export class Servers {
     const whole = group === undefined;
     const listed = whole ? await server.list({ signal }) : [await this.group(source, signal)];
     const groups = whole && !server.link.method.mail ? [] : listed;
-    const { store } = this.#context;
+    const { store, offline } = this.#context;
+    // Listing a feed or a site asks it nothing, and a mistyped URL must not become a subscription.
+    if (server.origin === "visited" && server.link.method.keepsArticles && !offline)
+      for (const each of groups) await each.check({ signal });
     store.transaction(() => {
       if (whole && server.origin !== "config") {
         store.servers.setOrigin(server.id, "added");

@@ -1,9 +1,7 @@
-import { mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { type Control, expandPath, readTextFile, TopiError } from "@topi/core";
+import { statSync } from "node:fs";
+import { type Control, expandPath, TopiError } from "@topi/core";
 import type { Editor } from "../../editor/editor.ts";
-import { editExternally } from "../../editor/external.ts";
+import { editText } from "../edit-text.ts";
 import type { WebBuffer } from "./buffer.ts";
 import type { WebCall } from "./mode.ts";
 import { open } from "./opening.ts";
@@ -14,6 +12,13 @@ export async function operate(call: WebCall, control: Control): Promise<void> {
   const { kind, form } = control;
   if (kind === "submit" || kind === "image") return submitWith(call, control);
   if (control.isReadOnly) throw new TopiError("usage", "That cannot be changed");
+  if (kind === "textarea") {
+    const page = buffer.shown;
+    return editText(editor, control.label || control.name || "Text", control.entry.value, (text) => {
+      page.fill(control, text);
+      buffer.refresh();
+    });
+  }
   if (kind !== "reset") buffer.shown.fill(control, await entryFor(editor, control));
   else if (form) buffer.shown.reset(form);
   buffer.refresh();
@@ -43,7 +48,6 @@ async function entryFor(editor: Editor, control: Control): Promise<string | bool
   const prompt = `${label || name || "Text"}: `;
   if (kind === "checkbox" || kind === "radio") return kind === "radio" || !entry.checked;
   if (kind === "select") return choose(editor, control, prompt);
-  if (kind === "textarea") return editText(editor, entry.value);
   if (kind === "password") return editor.read({ prompt, secret: true });
   const text = await editor.read({ prompt: kind === "file" ? "File to send: " : prompt, initial: entry.value });
   if (kind === "file" && text && !statSync(expandPath(text), { throwIfNoEntry: false })?.isFile())
@@ -64,16 +68,4 @@ async function choose(editor: Editor, { options, entry, isMultiple }: Control, p
   const option = options[candidates.findIndex((each) => each.text === text)];
   const chosen = isMultiple ? options.filter((each) => entry.chosen.includes(each) !== (each === option)) : [option];
   return chosen.map(({ value }) => value);
-}
-
-async function editText(editor: Editor, text: string): Promise<string> {
-  const directory = mkdtempSync(join(tmpdir(), "topi-"));
-  const path = join(directory, "textarea.txt");
-  try {
-    writeFileSync(path, text);
-    await editExternally(editor, path);
-    return readTextFile(path).replace(/\n$/, "");
-  } finally {
-    rmSync(directory, { recursive: true, force: true });
-  }
 }

@@ -84,6 +84,12 @@ export async function toggleWatched({ editor, buffer, signal }: WebCall): Promis
   editor.message(`${isWatched ? "Watching" : "No longer watching"} ${url}`);
 }
 
+export function readFeed({ editor, buffer, signal }: WebCall): Promise<void> {
+  const { url } = buffer.shown;
+  if (!/^(?:https?|gemini|gopher):/.test(url)) throw new TopiError("usage", "This page has no feed");
+  return visit(editor, groupsOf(editor), url, signal);
+}
+
 export function showAntenna({ editor, signal }: WebCall): Promise<void> {
   return visit(editor, groupsOf(editor), ANTENNA, signal);
 }

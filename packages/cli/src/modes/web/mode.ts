@@ -128,6 +128,11 @@ const commands: Commands<WebBuffer> = {
   "web-bookmark-remove": web("C-k", "Remove this page's bookmark, or in their list the one here.", async (call) =>
     (await keeping()).removeBookmark(call),
   ),
+  "web-read-feed": web(
+    "C-c C-f",
+    "Read this feed, gemlog or phlog, or the feed of this page, as a group.",
+    async (call) => (await keeping()).readFeed(call),
+  ),
   "web-antenna-toggle": web("+", "Watch this page for changes, or stop.", async (call) =>
     (await keeping()).toggleWatched(call),
   ),

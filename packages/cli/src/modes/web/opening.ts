@@ -9,6 +9,7 @@ import { Tabs } from "./tabs.ts";
 
 /** Stands for the origin of a link in an article, which is as foreign as any page. */
 export const FROM_ARTICLE = "mid:";
+const FEED = /\/(?:(?:rss|atom|rdf)\+xml|feed\+json)$/;
 const PROGRESS_MS = 200;
 
 /** Hands a URL to its handler. The browser shows it in `buffer`, or else in a new tab. */
@@ -24,6 +25,8 @@ export async function open(editor: Editor, request: Request, signal: AbortSignal
     const download = await (buffer ? buffer.navigate(visit) : visit());
     if (download) await save(editor, tabs, download);
     else if (!buffer) tabs.add(tab);
+    if (!download && FEED.test(tab.current?.page?.resource.type ?? ""))
+      editor.message("This is a feed. C-c C-f reads it as a group.");
   }
 }
 
