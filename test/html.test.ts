@@ -21,6 +21,12 @@ test.each([
     "<h1> A\n title</h1><p>one <b> two</b>three<br>four&nbsp;&nbsp;five",
     "A title\n\none twothree\nfour  five",
   ],
+  ["a break in the source of Japanese", "指定す\n  る．\nA\n한\n글", "指定する． A 한 글"],
+  [
+    "embedded files",
+    '<object data="http://example.org/a"></object><embed src="http://example.org/b"><object data=c>Instead</object>',
+    "object[1] embed[2] Instead\n\n[1] http://example.org/a\n[2] http://example.org/b",
+  ],
   ["empty lines", "<div>a</div><div><br></div><p>&nbsp;</p><br><br><div>b</div>", "a\n\nb"],
   ["lists", "<ul><li>a<ol start=9><li>b<li>c</ol><li>d</ul>", "• a\n   9. b\n  10. c\n• d"],
   ["other numerals", "<ol type=I reversed><li value=4>a<li>b</ol><ol type=a><li>c</ol>", " IV. a\nIII. b\n\na. c"],

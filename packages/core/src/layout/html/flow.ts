@@ -10,6 +10,9 @@ type Split = (text: string, look: Look) => Line;
 const PADDING = /[\s\u00ad\u200b\u200c]{3,}/g;
 /** Anything but line feeds and the commonest of printable text, which needs no cleaning. */
 const UNUSUAL = /[^\n -~\u00ae-\u02ff\u0370-\u052f\u2010-\u2027\u3001-\ud7a3]/;
+/** Chinese and Japanese have no spaces, so a line break in their source stands for none (CSS Text 3, 4.1.3). */
+const WIDE_BREAK =
+  /([\u3001-\u30ff\u3400-\u9fff\uff01-\uff60])[ \t]*\n[ \t]*(?=[\u3001-\u30ff\u3400-\u9fff\uff01-\uff60])/g;
 const SPACE: Span = spanOf(" ", {});
 
 /** Gathers running text into blocks, collapsing white space as a browser does. */
@@ -21,7 +24,8 @@ export class Flow {
   #space: Look | undefined;
 
   /** `split` may give parts of the text other looks. */
-  write(raw: string, look: Look, split?: Split): void {
+  write(source: string, look: Look, split?: Split): void {
+    const raw = source.includes("\n") ? source.replace(WIDE_BREAK, "$1") : source;
     if (!UNUSUAL.test(raw)) this.#writeRow(raw.replace(/[ \n]{2,}|\n/g, " "), look, split);
     else
       raw.split(UNICODE_BREAK).forEach((row, index) => {

@@ -22,7 +22,7 @@ const LINES = new Set(
   ),
 );
 const LISTS = new Set(words("ul ol menu dir"));
-const EMBEDDED = new Set(words("audio video iframe"));
+const EMBEDDED = new Set(words("audio video iframe embed"));
 const FACES = new Map(
   Object.entries({
     heading: "h1 h2 h3 h4 h5 h6",
@@ -143,6 +143,8 @@ class TreeReader {
       flow.add([{ kind: "item", marker: bulletAt(context.listDepth), blocks: this.#inside(element, context) }]);
     else if (LISTS.has(tagName)) this.#list(element, context);
     else if (EMBEDDED.has(tagName)) this.#embedded(element, style, context);
+    else if (tagName === "object" && !textOf(element).trim() && !element.childNodes.some(isElement))
+      this.#embedded(element, style, context);
     else if (tagName === "area") this.#area(element, context);
     else this.#container(element, style, context);
   }
@@ -253,10 +255,12 @@ class TreeReader {
 
   /** What a browser would play in place becomes a link. */
   #embedded(element: Element, style: Style, context: Context): void {
-    const source = [element, ...this.#children(element, "source")].flatMap((each) => attribute(each, "src") ?? [])[0];
+    const source = [element, ...this.#children(element, "source")].flatMap(
+      (each) => attribute(each, "src") ?? attribute(each, "data") ?? [],
+    )[0];
     const link = resolveLink(source, this.#base);
     const label = imageLabel(element, style, false);
-    if (!link || (!label && element.tagName === "iframe")) return;
+    if (!link || (!label && !/^(?:audio|video)$/.test(element.tagName))) return;
     this.#standIn(label && label !== "image" ? label : element.tagName.replace("iframe", "frame"), link, context);
   }
 
