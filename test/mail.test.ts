@@ -6,6 +6,7 @@ import { createInterface } from "node:readline";
 import { imap, maildir, mbox, mh, nnml, pop3 } from "@topi/backends";
 import { importFile, textForEditing, validateMail } from "@topi/core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { openReader } from "../packages/cli/src/config/reader.ts";
 import { Dovecot } from "./servers/dovecot.js";
 import { hasDovecot } from "./support/available.js";
 import { home, mboxOf, message, reply, write, writeMaildir } from "./support/mail.js";
@@ -26,6 +27,17 @@ async function split(rules, messages, more = {}) {
   expect(readFileSync(home("spool"), "utf8")).toBe("");
   return Object.assign(reader, { contents: await contentsOf(reader) });
 }
+
+test("the first fetch makes the maildir, and is no failure", async () => {
+  write("spool", mboxOf(message("a")));
+  const config = {
+    servers: { mail: maildir({ path: home("Maildir") }) },
+    mail: { to: "mail", sources: [{ from: "~/spool" }] },
+  };
+  const reader = await openReader({ config });
+  onTestFinished(() => reader.close());
+  expect(await reader.fetch()).toMatchObject({ split: { "mail:INBOX": 1 }, errors: [] });
+});
 
 describe("splitting", () => {
   const MAIL = [

@@ -2,6 +2,7 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { nntp } from "@topi/backends";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { drafts } from "../packages/core/src/compose/drafts-method.ts";
 import { ScriptedNntp } from "./servers/scripted-nntp.js";
 import { message, write } from "./support/mail.js";
 import { topi } from "./support/program.js";
@@ -49,7 +50,7 @@ describe.skipIf(!hasGnupg)("with GnuPG", () => {
         group: "filters",
       });
     const reader = readerOf({
-      servers: { news: nntp({ host: "127.0.0.1", port: server.port }) },
+      servers: { news: nntp({ host: "127.0.0.1", port: server.port }), drafts },
       nocem: { groups: ["news:filters"], issuers: [{ key, types: ["spam"] }] },
     });
     const [group] = await reader.add("news:misc.test");
@@ -67,6 +68,12 @@ describe.skipIf(!hasGnupg)("with GnuPG", () => {
     server.add(message("late"));
     await reader.check();
     expect([await linesOf(group, {}), reader.warnings]).toEqual([[" spam", " ham"], []]);
+  });
+
+  test("a fetch heeds them, and downloads no spam", async () => {
+    const { server, reader } = await news([signed(notice("late"))]);
+    server.add(message("late"));
+    expect((await reader.fetch()).downloaded).toEqual({ "news:misc.test": 2 });
   });
 
   test("nothing else does", async () => {

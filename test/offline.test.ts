@@ -98,6 +98,7 @@ describe.skipIf(!hasDovecot || !hasInn)("real Dovecot and INN", () => {
         "Body of n.\n",
         "a",
       ]);
+      await expect(inbox.file([1], "archive")).rejects.toThrow("work has no archive folder yet");
       await inbox.mark("read", [1, 2]);
       await inbox.file([2, 6], "trash");
       const outcomes = [

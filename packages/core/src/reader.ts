@@ -197,7 +197,13 @@ export class Reader {
 
   /** Checks, replays what was done offline, splits new mail, downloads for offline use, and sends what is queued. */
   async fetch(options: FetchOptions = {}): Promise<Fetched> {
-    return (await import("./offline/session.ts")).fetchSession(this.#context, this, options);
+    const offices = {
+      mailroom: () => this.mailroom(),
+      agent: () => this.agent(),
+      outbox: () => this.outbox(),
+      heedNotices: (signal?: AbortSignal) => this.#heedNotices(signal),
+    };
+    return (await import("./offline/session.ts")).fetchSession(this.#context, offices, options);
   }
 
   /** While it is true, the network is left alone. What was done meanwhile goes with the next `check`. */
@@ -253,12 +259,16 @@ export class Reader {
   }: { level?: number } & Cancellable = {}): Promise<void> {
     this.#syncNewsrcs(true);
     await Promise.all(this.servers.map((server) => server.check(level, signal)));
-    const { nocem } = this.#config;
-    if (nocem) await (await import("./nocem/nocem.ts")).heedNotices(this.#context, nocem, signal);
+    await this.#heedNotices(signal);
     await this.errands.replay(signal);
     // Only a running reader takes mail in unasked: a script that lists groups must not empty a spool.
     if (!this.#stopWatching || !this.#config.mail?.sources?.length) return;
     for (const error of (await (await this.mailroom()).collect({ signal })).errors) this.#context.warn(error);
+  }
+
+  async #heedNotices(signal?: AbortSignal): Promise<void> {
+    const { nocem } = this.#config;
+    if (nocem) await (await import("./nocem/nocem.ts")).heedNotices(this.#context, nocem, signal);
   }
 
   /** Brings in a .newsrc, a .newsrc.eld, or the rules of Gnus, slrn or tin. Doing it again is safe. */

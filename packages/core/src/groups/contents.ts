@@ -123,6 +123,10 @@ export class Contents {
       if (cachesArticles) cache.writeArticle(key, number, bytes);
       return await Article.parse(bytes, number);
     } catch (cause) {
+      if (cachesArticles && isKind(cause, "network")) {
+        const hint = "This article has not been downloaded: in a summary, @ marks it for the next fetch.";
+        throw new TopiError("network", cause.message, { hint, cause });
+      }
       throw isKind(cause, "not-found") ? this.#missing(number, cause) : cause;
     }
   }

@@ -54,7 +54,13 @@ export async function folderFor(context: Context, group: Group, role: keyof type
   const find = (groups: Group[]) =>
     groups.find((each) => each.role === role) ?? groups.find((each) => USUAL[role].like.test(each.shortName));
   const known = find(server.known().filter(({ level }) => level <= LEVELS.living));
-  return known ?? find(await server.list()) ?? server.create(USUAL[role].name, false);
+  try {
+    return known ?? find(await server.list()) ?? (await server.create(USUAL[role].name, false));
+  } catch (cause) {
+    if (!isKind(cause, "network", "offline")) throw cause;
+    const message = `${server.name} has no ${role} folder yet, and none can be made while it is offline`;
+    throw new TopiError(cause.kind, message, { cause });
+  }
 }
 
 /** Returns the folder: the first of them, if the articles are on several servers. */

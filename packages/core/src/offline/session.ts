@@ -4,7 +4,7 @@ import type { Cancellable, Context } from "../groups/context.ts";
 import type { Group } from "../groups/group.ts";
 import { LEVELS } from "../groups/levels.ts";
 import type { Mailroom } from "../splitting/mailroom.ts";
-import { isAbort, messageOf, TopiError } from "../support/errors.ts";
+import { isAbort, isKind, messageOf, TopiError } from "../support/errors.ts";
 import type { Agent } from "./agent.ts";
 
 export interface FetchOptions extends Cancellable {
@@ -26,6 +26,7 @@ interface Offices {
   mailroom(): Promise<Mailroom>;
   agent(): Promise<Agent>;
   outbox(): Promise<Outbox>;
+  heedNotices(signal?: AbortSignal): Promise<void>;
 }
 
 /** All that needs the network, in one go. What fails holds up nothing else. */
@@ -44,10 +45,15 @@ export async function fetchSession(
 
   const servers = groups ? [] : neighbours.servers().filter(({ origin }) => origin !== "visited");
   await Promise.all(servers.map((server) => server.check(LEVELS.subscribed, signal)));
-  const failed = servers.filter(({ error }) => error);
-  for (const { name, error } of failed) fail(name, error);
+  // Spam is not worth downloading, and its notices cannot be read once unplugged.
+  if (!groups) await offices.heedNotices(signal);
   const replayed = await errands.replay(signal);
   const collected = groups ? undefined : await (await offices.mailroom()).collect({ signal });
+  // The first mail makes a tree of folders that was not there.
+  const made = servers.filter(({ error, link }) => !link.method.remote && isKind(error, "not-found"));
+  await Promise.all(made.map((server) => server.check(LEVELS.subscribed, signal)));
+  const failed = servers.filter(({ error }) => error);
+  for (const { name, error } of failed) fail(name, error);
   errors.push(...(collected?.errors ?? []));
 
   const agent = await offices.agent();

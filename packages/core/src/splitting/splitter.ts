@@ -71,7 +71,7 @@ export class Splitter {
       if (isAbort(error)) throw error;
       trace.push(`a rule failed (${messageOf(error)}): ${this.fallback}`);
       this.#context.warn(
-        new Error(`A split rule failed, so the message goes to ${this.fallback}: ${messageOf(error)}`),
+        new Error(`A split rule failed, so "${message.header.subject}" goes to ${this.fallback}: ${messageOf(error)}`),
       );
     }
     return { groups: [this.fallback], trace };

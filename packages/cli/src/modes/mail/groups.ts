@@ -28,6 +28,7 @@ export async function showSieve({ editor, buffer }: GroupCall): Promise<void> {
   const server = sieveServer(buffer);
   const script = (await buffer.session.reader.mailroom()).sieveScript(server);
   editor.windows.visit(new Listing(`Sieve rules for ${server.name}`, script.split("\r\n")));
+  if (!/^if /m.test(script)) editor.message(`No group of ${server.name} has the parameter sieve. G p gives it one.`);
 }
 
 export async function uploadSieve({ editor, buffer, signal }: GroupCall): Promise<void> {
