@@ -94,8 +94,8 @@ export class Splitter {
       return this.#walk(answer, inner);
     }
     if (isList(split)) {
-      await message.foresee(split.filter(isRule));
-      for (const each of split) {
+      for (const [i, each] of split.entries()) {
+        if (i === 0 || !isRule(split[i - 1])) await message.foresee(leadingRules(split.slice(i)));
         const found = await this.#walk(each, walk);
         if (found.length) return found;
       }
@@ -149,5 +149,12 @@ export class Splitter {
 }
 
 const isList = (split: Split): split is readonly Split[] => Array.isArray(split);
+
+/** Those after anything else may well never be reached. */
+function leadingRules(splits: readonly Split[]) {
+  const end = splits.findIndex((each) => !isRule(each));
+  return splits.slice(0, end < 0 ? undefined : end).filter(isRule);
+}
+
 const isRule = (split: Split): split is Extract<Split, { into: unknown }> =>
   typeof split === "object" && "into" in split;
