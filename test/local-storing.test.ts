@@ -134,7 +134,7 @@ describe("an mbox", () => {
   test("where no lock can be made, as in /var/mail, it is refused and left alone", async () => {
     const group = await open(mboxOf(a, b), "mail/ada");
     const isRoot = process.geteuid() === 0;
-    fs.chmodSync(home(), 0o755);
+    for (const path of [home(), home("data")]) fs.chmodSync(path, 0o755);
     fs.chmodSync(home("mail/ada"), 0o666);
     fs.chmodSync(home("mail"), 0o555);
     if (isRoot) process.seteuid(65534);
@@ -148,7 +148,7 @@ describe("an mbox", () => {
     "in a sticky directory it keeps its owner, and no stranger's journal is used",
     async () => {
       const group = await open(mboxOf(a, b, c), "mail/ada");
-      fs.chmodSync(home(), 0o755);
+      for (const path of [home(), home("data")]) fs.chmodSync(path, 0o755);
       fs.chmodSync(home("mail"), 0o1777);
       fs.chownSync(home("mail/ada"), 65534, 8);
       process.seteuid(65534);

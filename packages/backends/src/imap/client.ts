@@ -1,7 +1,7 @@
 import { codeOf, isAbort, messageOf, TopiError } from "@topi/core";
 import { type ImapAttribute, type ImapAttributeList, ImapFlow, type ImapFlowError, type ImapResponse } from "imapflow";
 import { encodePath, normalizePath } from "imapflow/lib/tools.js";
-import { describeFault, type Endpoint, label, readAuthority, untrusted } from "../net/socket.ts";
+import { describeFault, type Endpoint, label, readAuthority, timedOut, untrusted } from "../net/socket.ts";
 import { isTracing, Trace, withoutSecret } from "../net/trace.ts";
 
 export interface ClientOptions extends Omit<Endpoint, "signal"> {
@@ -142,7 +142,7 @@ export class Client {
     const said = this.flow.authenticated ? text : withoutSecret(text, this.#secret);
     const code = codeOf(cause) ?? "";
     if (this.#silent || code.includes("TIMEOUT")) {
-      return new TopiError("network", `${where} timed out: no answer in ${this.#options.timeout / 1000} s`);
+      return timedOut(this.#options, this.flow.stats().received === 0 && this.#options.tls !== "implicit");
     }
     if (cause.responseStatus === "BYE" || /UNAVAILABLE|INUSE|ETHROTTLE/.test(`${cause.serverResponseCode}${code}`))
       return new TopiError("network", `${where} cannot ${what} now: ${said}`);

@@ -11,7 +11,7 @@ const WORTH_CACHING = 2000;
 export class Catalogue {
   /** Of the folder, for as long as this is known to be true of it. */
   stamp: string | undefined;
-  /** Whether the stamp has been carried past Topi's own renames, behind which another program's may hide. */
+  /** Whether the stamp has been carried past Topi's own changes, behind which another program's may hide. */
   isPresumed = false;
   readonly numbers: Uint32Array;
   readonly articles: Ranges;
@@ -78,6 +78,23 @@ export class Catalogue {
   noteFlags(updates: readonly MarkUpdate[]): void {
     for (const { kind, add, remove } of updates)
       this.marks[kind] = this.marks[kind].union(add.intersect(this.articles)).subtract(remove);
+  }
+
+  /** Without the files at the places that are `gone`, and with new ones at the end. */
+  revised(gone: readonly number[], paths: string[], numbers: Uint32Array): Catalogue {
+    const [added, places] = [new Catalogue(numbers, paths), new Set(gone)];
+    const stays = (_: unknown, place: number) => !places.has(place);
+    const kept = gone.length ? this.numbers.filter(stays) : this.numbers;
+    const all = new Uint32Array(kept.length + numbers.length);
+    all.set(kept);
+    all.set(numbers, kept.length);
+    const lost = Ranges.of(gone.map((place) => this.numbers[place]));
+    const marks = Object.entries(this.marks).map(([kind, old]) => [kind, old.subtract(lost).union(added.marks[kind])]);
+    return new Catalogue(
+      all,
+      (gone.length ? this.paths.filter(stays) : this.paths).concat(paths),
+      Object.fromEntries(marks),
+    );
   }
 
   #readFlags(): Record<string, Ranges> {

@@ -9,7 +9,7 @@ import { withFlags } from "./names.ts";
 
 let lastMicroseconds = 0;
 
-/** Returns the new file's name. With flags, even none, it goes to cur/, and else to new/. */
+/** Returns the new file's path in the folder. With flags, even none, it goes to cur/, and else to new/. */
 export function deliver(folder: string, bytes: Uint8Array, flags: string | undefined, date?: Date): string {
   makePrivateDirectory(join(folder, "tmp"));
   const draft = join(folder, "tmp", uniqueName());
@@ -18,12 +18,12 @@ export function deliver(folder: string, bytes: Uint8Array, flags: string | undef
   return name;
 }
 
-/** The name is a new one: a UID in the old one would be taken for a message of this folder. */
+/** Returns its path in the folder. The name is a new one: a UID in the old one would be taken for a message of this folder. */
 export function moveInto(folder: string, path: string, flags: string | undefined): string {
   const unique = `${uniqueName()},S=${statSync(path).size}`;
-  const name = flags === undefined ? unique : withFlags(unique, flags, "");
+  const name = `${directoryFor(flags)}/${flags === undefined ? unique : withFlags(unique, flags, "")}`;
   makePrivateDirectory(join(folder, directoryFor(flags)));
-  renameSync(path, join(folder, directoryFor(flags), name));
+  renameSync(path, join(folder, name));
   return name;
 }
 

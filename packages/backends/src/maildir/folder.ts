@@ -17,10 +17,10 @@ import {
 import { syncDirectory, unless } from "../files/durable.ts";
 import { readFileStart, readHeads, readManyHeads } from "../files/heads.ts";
 import { forStoring } from "../files/message.ts";
-import { Numbering } from "../files/numbering.ts";
+import { type Key, Numbering } from "../files/numbering.ts";
 import { Catalogue } from "./catalogue.ts";
 import { deliver, flagsForMove, moveInto } from "./delivery.ts";
-import { listMessages, stampOf } from "./listing.ts";
+import { countNew, listMessages, stampOf } from "./listing.ts";
 import { FLAGS, flagsOf, keyOf, withFlags } from "./names.ts";
 import { isMaildir } from "./tree.ts";
 
@@ -87,20 +87,18 @@ export class Folder {
 
   append(bytes: Uint8Array, marks: readonly MarkKind[], date?: Date): number {
     const flags = marks.map((kind) => (kind === "expirable" ? "" : (LETTERS[kind] ?? ""))).join("");
-    const key = keyOf(deliver(this.path, forStoring(bytes), flags || undefined, date));
-    const { paths, numbers } = this.#list();
-    const place = paths.findLastIndex((path) => keyOf(basename(path)) === key);
-    if (place < 0) throw new TopiError("storage", `Another program took the new message out of ${this.path}`);
-    return numbers[place];
+    const before = this.#current();
+    return this.#revise(before, [], [deliver(this.path, forStoring(bytes), flags || undefined, date)])[0];
   }
 
   /** The new text gets a new name, since programs that sync or cache a maildir take its files never to change. */
   replace(number: number, bytes: Uint8Array): void {
     const [mtime, flags] = this.#withFile(number, "read", (path) => [statSync(path).mtime, flagsIn(path)] as const);
     const before = this.#listed();
-    const [high, low] = keysOfNames([keyOf(deliver(this.path, forStoring(bytes), flags, mtime))]);
+    const [high, low] = keysOfNames([keyOf(basename(deliver(this.path, forStoring(bytes), flags, mtime)))]);
     this.#withFile(number, "delete", (path) => unlinkSync(path));
-    this.#numbering.change(keysOf(before), [{ place: before.placeOf(number), key: [high, low] }]);
+    this.#renumber(before, new Map([[before.placeOf(number), [high, low]]]));
+    this.#catalogue = undefined;
     this.#sync();
   }
 
@@ -110,37 +108,73 @@ export class Folder {
 
   move(articles: Ranges, target: Folder): void {
     const carry = flagsForMove(this.path, target.path);
-    this.#takeOut(articles, "move", (path) => {
-      const flags = carry(flagsIn(path));
-      if (unless(["EXDEV"], () => moveInto(target.path, path, flags))) return;
-      deliver(target.path, readFileSync(path), flags, statSync(path).mtime);
-      unlinkSync(path);
-    });
-    target.#sync();
+    const before = target.#current();
+    const added: string[] = [];
+    try {
+      this.#takeOut(articles, "move", (path) => {
+        const flags = carry(flagsIn(path));
+        if (unless(["EXDEV"], () => added.push(moveInto(target.path, path, flags)))) return;
+        added.push(deliver(target.path, readFileSync(path), flags, statSync(path).mtime));
+        unlinkSync(path);
+      });
+    } finally {
+      target.#sync();
+      target.#revise(before, [], added);
+    }
   }
 
   #takeOut(articles: Ranges, verb: string, work: (path: string) => void): void {
-    const before = this.#list();
-    const gone: { place: number }[] = [];
+    const before = this.#current();
+    const gone: number[] = [];
     try {
-      for (const [place, number] of before.numbers.entries()) {
-        if (!articles.has(number)) continue;
+      for (const number of articles.intersect(before.articles)) {
         try {
           this.#withFile(number, verb, work);
-          gone.push({ place });
+          gone.push(before.placeOf(number));
         } catch (error) {
           if (!isKind(error, "not-found")) throw error;
         }
       }
     } finally {
-      this.#numbering.change(keysOf(before), gone);
+      this.#renumber(before, new Map(gone.map((place) => [place, undefined])));
       this.#sync();
+      this.#revise(before, gone, []);
     }
   }
 
+  /** Notes the places whose files are gone, or have new keys. Only files with the same keys are concerned. */
+  #renumber({ paths }: Catalogue, changes: ReadonlyMap<number, Key | undefined>): void {
+    const keyAt = (place: number) => paths[place] && keyOf(basename(paths[place]));
+    const twins = new Set<number>();
+    for (const place of changes.keys()) {
+      for (const step of [-1, 1]) for (let at = place; keyAt(at) === keyAt(place); at += step) twins.add(at);
+    }
+    const places = [...twins].sort((a, b) => a - b);
+    this.#numbering.change(
+      keysOfNames(places.map(keyAt)),
+      places.flatMap((place, i) => (changes.has(place) ? [{ place: i, key: changes.get(place) }] : [])),
+    );
+  }
+
+  /** Takes in what Topi has done since `before`, so that a large folder is not listed again. Numbers what was added. */
+  #revise(before: Catalogue, gone: readonly number[], added: string[]): Uint32Array {
+    const keys = keysOfNames(added.map((path) => keyOf(basename(path))));
+    const numbers = added.length ? this.#numbering.number(keys) : new Uint32Array();
+    const { text } = stampOf(this.path);
+    const after =
+      before === this.#catalogue && before.numbers.length >= LARGE ? before.revised(gone, added, numbers) : undefined;
+    // Mail that was delivered meanwhile must not hide behind the new stamp.
+    const isWhole = after?.paths.filter((path) => path.startsWith("new/")).length === countNew(this.path);
+    this.#catalogue = after && isWhole ? Object.assign(after, { stamp: text, isPresumed: true }) : undefined;
+    return numbers;
+  }
+
   #sync(): void {
-    this.#catalogue = undefined;
     for (const name of ["new", "cur"]) unless(["ENOENT"], () => syncDirectory(join(this.path, name)));
+  }
+
+  #current(): Catalogue {
+    return this.#catalogue?.stamp === stampOf(this.path).text ? this.#catalogue : this.#list();
   }
 
   #listed(): Catalogue {
@@ -187,10 +221,6 @@ export class Folder {
     this.#catalogue = listed;
     return listed;
   }
-}
-
-function keysOf({ paths }: Catalogue): Uint32Array {
-  return keysOfNames(paths.map((path) => keyOf(basename(path))));
 }
 
 const isInCur = (path: string) => dirname(path).endsWith("/cur");

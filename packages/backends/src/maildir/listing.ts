@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { type Dirent, existsSync, readdirSync, statSync } from "node:fs";
 import { codeOf, fileError } from "@topi/core";
 import { compareKeys, keyOf } from "./names.ts";
 
@@ -8,9 +8,7 @@ export function listMessages(folder: string): { paths: string[]; keys: string[] 
   // new/ goes first: a message that moves meanwhile is then seen twice, and not missed.
   for (const directory of ["new", "cur"]) {
     for (const entry of readEntries(`${folder}/${directory}`)) {
-      const { name } = entry;
-      if (name[0] !== "." && (entry.isFile() || entry.isSymbolicLink()))
-        files.push({ path: `${directory}/${name}`, key: keyOf(name) });
+      if (isMessage(entry)) files.push({ path: `${directory}/${entry.name}`, key: keyOf(entry.name) });
     }
   }
   files.sort((a, b) => compareKeys(a.key, b.key));
@@ -20,6 +18,12 @@ export function listMessages(folder: string): { paths: string[]; keys: string[] 
   });
   return { paths: present.map(({ path }) => path), keys: present.map(({ key }) => key) };
 }
+
+export function countNew(folder: string): number {
+  return readEntries(`${folder}/new`).filter(isMessage).length;
+}
+
+const isMessage = (entry: Dirent) => entry.name[0] !== "." && (entry.isFile() || entry.isSymbolicLink());
 
 /** Times are kept only to a tick of the file system's clock, which on some is two seconds. */
 const TICK_MS = 2000;

@@ -102,3 +102,30 @@ test("Maildir++ and nested folders are groups", async () => {
   ]);
   expect((await reader.group(home("Maildir/.Entw&APw-rfe"))).name).toBe("mail:Entwürfe");
 });
+
+test("a large folder, which is not listed after each change, ends as a new listing finds it", async () => {
+  const files = (count, flags) => Array.from({ length: count }, (_, i) => [`cur/${1000 + i}:2,${flags}`, ""]);
+  writeMaildir("Maildir", Object.fromEntries([...files(5005, "S"), ["new/1001", message("twin")]]));
+  writeMaildir("Maildir/.other", Object.fromEntries(files(5000, "")));
+  const config = { servers: { mail: maildir({ path: "~/Maildir" }) } };
+  const groupsOf = (reader) => Promise.all(["INBOX", "other"].map((name) => reader.group(`mail:${name}`)));
+  const stateOf = (groups) =>
+    groups.map(({ articles, marks }) =>
+      [articles, marks.read, marks.ticked].map((each) => each.intersect(articles)).join(" / "),
+    );
+  const [inbox, other] = await groupsOf(readerOf(config));
+  await Promise.all([inbox.check(), other.check()]);
+
+  expect(await inbox.append(Buffer.from(message("a")), { marks: ["ticked"] })).toBe(5007);
+  await inbox.delete([2, 9]);
+  await inbox.moveArticles([5, 5007], other);
+  write("Maildir/new/9999", message("delivered"));
+  expect(await inbox.append(Buffer.from(message("b")))).toBe(5009);
+  expect((await other.article(5002)).subject).toBe("a");
+
+  const expected = ["1,3-4,6-8,10-5006,5008-5009 / 1,3-4,6-8,10-5006 / ", "1-5002 / 5001 / 5002"];
+  expect(stateOf([inbox, other])).toEqual(expected);
+  const again = await groupsOf(readerOf(config));
+  await Promise.all(again.map((group) => group.check()));
+  expect(stateOf(again)).toEqual(expected);
+});

@@ -68,6 +68,13 @@ export function readAuthority({ ca }: Pick<Endpoint, "ca">): Buffer | undefined 
   }
 }
 
+/** A server that has said nothing on a plain connection may be waiting for a handshake. */
+export function timedOut(endpoint: Omit<Endpoint, "signal">, mayWantTls: boolean): TopiError {
+  return new TopiError("network", `${label(endpoint)} timed out: no answer in ${endpoint.timeout / 1000} s`, {
+    hint: mayWantTls ? 'If it speaks TLS on that port, set tls: "implicit".' : undefined,
+  });
+}
+
 export function untrusted(endpoint: Pick<Endpoint, "host" | "port">, cause: unknown): TopiError {
   const hint = "If you trust it, name its authority's certificate in the server's ca option or NODE_EXTRA_CA_CERTS.";
   return new TopiError("tls", `The certificate of ${label(endpoint)} is not trusted: ${messageOf(cause)}`, { hint });

@@ -2,7 +2,7 @@ import type { Socket } from "node:net";
 import type { Writable } from "node:stream";
 import { constants, createDeflateRaw, createInflateRaw } from "node:zlib";
 import { isAbort, messageOf, TopiError } from "@topi/core";
-import { describeFault, type Endpoint, label, secure } from "../net/socket.ts";
+import { describeFault, type Endpoint, label, secure, timedOut } from "../net/socket.ts";
 import { Trace } from "../net/trace.ts";
 import { type Reply, ReplyParser } from "./replies.ts";
 
@@ -119,8 +119,7 @@ export class Connection {
       this.#socket.ref();
       this.#timer ??= setTimeout(() => {
         this.timedOut = true;
-        const seconds = this.#endpoint.timeout / 1000;
-        this.#fail(new TopiError("network", `${label(this.#endpoint)} timed out: no answer in ${seconds} s`));
+        this.#fail(timedOut(this.#endpoint, this.#socket.bytesRead === 0 && !("encrypted" in this.#socket)));
       }, this.#endpoint.timeout);
     });
   }

@@ -52,6 +52,11 @@ describe("articles", () => {
     expect([opened.unread.size, (await opened.article(2 ** 32 + 50_000)).subject]).toEqual([1, "n4295017296"]);
   });
 
+  test("a server that never greets may want TLS", async () => {
+    const { group } = await setUp({ greeting: "" }, { timeout: 0.2 });
+    await expect(linesOf(group())).rejects.toMatchObject({ hint: expect.stringContaining('tls: "implicit"') });
+  });
+
   test("a line from before a renumbering does not show the article that has its number now", async () => {
     const { server, group } = await setUp();
     const opened = await group();

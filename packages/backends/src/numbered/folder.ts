@@ -67,6 +67,7 @@ export class NumberedFolder {
         while (!renameIfFree(draft, join(this.path, String(own)))) own++;
       });
       syncDirectory(this.path);
+      this.#listing.noteChange(own);
       for (const [number, file] of await this.#list(false)) if (file.own === own) return { number, own };
       throw new TopiError("storage", `Another program took the new message out of ${this.path}`);
     });
@@ -77,6 +78,7 @@ export class NumberedFolder {
     return this.#withFile(number, "change", ({ path, own }) => {
       const message = forStoring(bytes);
       saveFile(path, path.endsWith(".gz") ? gzipSync(message) : message);
+      this.#listing.noteChange(own);
       this.#note([{ place: [...this.#files.keys()].indexOf(number), key: keyOfMessage(message) }]);
       return own;
     });
@@ -94,6 +96,7 @@ export class NumberedFolder {
           gone.push({ place, own });
         }
       } finally {
+        this.#listing.noteChange();
         this.#note(gone);
       }
       syncDirectory(this.path);

@@ -13,6 +13,8 @@ const FORMAT = 1;
 const ROW = 6;
 /** A directory's times may not show a change that comes this soon after another. */
 const SETTLED_MS = 2000;
+/** The files of a smaller folder are all looked at within a few frames. */
+const LARGE = 2000;
 
 export interface KeyedFile extends NumberedFile {
   readonly key: Key;
@@ -26,6 +28,9 @@ export class Listing {
   /** The directory's stamp, if it had settled when the rows were made. */
   readonly #listed = new Column(Float64Array);
   readonly #cache: ColumnFile;
+  /** The files that Topi has written since the last read, and when it last changed anything. */
+  readonly #written = new Set<number>();
+  #changedAt = 0;
 
   constructor(directory: string, cachePath: string) {
     this.#directory = directory;
@@ -33,22 +38,39 @@ export class Listing {
     this.#cache.load();
   }
 
+  /** Notes a change by Topi, so that the other files of a large folder need no look until it has settled. */
+  noteChange(written?: number): void {
+    this.#changedAt = Date.now();
+    if (written !== undefined) this.#written.add(written);
+  }
+
   /** Unless `thorough`, files are taken to be unchanged if their directory is. */
   async read(thorough: boolean, signal?: AbortSignal): Promise<KeyedFile[]> {
     const { ino, mtimeMs, ctimeMs } = statSync(this.#directory);
     const stamp = Date.now() - ctimeMs > SETTLED_MS ? [ino, mtimeMs, ctimeMs] : [];
-    const isUnchanged = !thorough && stamp.length > 0 && same(stamp, this.#listed.view());
     const rows = this.#rows.view();
     const known = new Map<number, Pick<KeyedFile, "stamp" | "key">>();
     for (let at = 0; at < rows.length; at += ROW) {
       known.set(rows[at], { stamp: [rows[at + 1], rows[at + 2], rows[at + 3]], key: [rows[at + 4], rows[at + 5]] });
     }
+    const cached = known.size;
+    for (const own of this.#written) known.delete(own);
+    this.#written.clear();
+
+    const listed = listNumbered(this.#directory);
+    const isOwnDoing = () => {
+      // Packing a folder renames its last file.
+      const last = listed.findLast(({ own }) => known.has(own));
+      const isRecent = cached >= LARGE && Date.now() - this.#changedAt < SETTLED_MS;
+      return isRecent && last && same(known.get(last.own)?.stamp ?? [], stampOf(last.path) ?? []);
+    };
+    const isUnchanged = !thorough && (stamp.length ? same(stamp, this.#listed.view()) : isOwnDoing());
 
     const pause = slices(signal);
     const memory = Buffer.allocUnsafe(MAX_FOR_HEADERS);
     const files: KeyedFile[] = [];
     let reused = 0;
-    for (const { own, path } of listNumbered(this.#directory)) {
+    for (const { own, path } of listed) {
       const old = known.get(own);
       const now = isUnchanged && old ? old.stamp : stampOf(path);
       if (!now) continue;
@@ -57,7 +79,7 @@ export class Listing {
       files.push({ own, path, stamp: now, key: isSame ? old.key : (keyOf(path, memory) ?? old?.key ?? [0, own]) });
       if (files.length % 64 === 0) await pause();
     }
-    if (reused < Math.max(known.size, files.length) || !same(stamp, this.#listed.view())) this.#keep(files, stamp);
+    if (reused < Math.max(cached, files.length) || !same(stamp, this.#listed.view())) this.#keep(files, stamp);
     return files;
   }
 

@@ -102,6 +102,17 @@ describe("MH", () => {
     expect(numbersIn("tree/inbox")).toEqual([1, 3, 4, 5]);
   });
 
+  test("a large folder sees a number that is given again, and a pack, straight after its own change", async () => {
+    const files = Array.from({ length: 2002 }, (_, i) => [i + 1, message(`m${i + 1}`)]);
+    const group = await serverOf(mh, Object.fromEntries(files)).group("");
+    await group.check();
+    await group.delete([1, 2002]);
+    expect(await group.append(bytesOf("new"))).toBe(2003);
+    for (let own = 2; own <= 2002; own++) renameSync(home(`tree/${own}`), home(`tree/${own - 1}`));
+    await group.check();
+    expect([String(group.articles), (await group.article(2003)).subject]).toEqual(["2-2001,2003", "new"]);
+  });
+
   test("the profile names the unseen sequence", async () => {
     write(".mh_profile", "Path: tree\nUnseen-Sequence: un\n");
     const { group } = serverOf(mh, { 1: a, 2: b, ".mh_sequences": "un: 2\n" });

@@ -150,7 +150,7 @@ export class Errands {
     // This merges the marks with other clients', and shows what they have removed.
     await group.check();
     // Storing in a group that is gone says more than checking it.
-    await target?.check().catch((error) => isKind(error, "not-found") || Promise.reject(error));
+    await target?.refresh(false).catch((error) => isKind(error, "not-found") || Promise.reject(error));
     const articles = errand.articles.intersect(group.held);
     if (takesAway(kind)) await noteLandings(store.mail, group);
     if (!target) return remove(group, articles);

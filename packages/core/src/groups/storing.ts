@@ -12,7 +12,7 @@ export async function append(
 ): Promise<number> {
   if (bytes.length === 0) throw new TopiError("usage", "An empty message cannot be stored");
   const number = await (await storageOf(group)).append(group.record.name, bytes, { marks, date });
-  await group.check();
+  await group.refresh(false);
   await addMarks(group, number, marks);
   return number;
 }
@@ -48,7 +48,7 @@ export async function replace(group: Group, number: number, bytes: Uint8Array): 
 export async function remove(group: Group, articles: Ranges): Promise<void> {
   await (await storageOf(group)).delete(group.record.name, articles.intersect(group.held));
   for (const number of articles.intersect(group.persistent)) group.record.keep(number);
-  await group.check();
+  await group.refresh(false);
 }
 
 /** Has the server move articles by itself, if it can and no mark would be lost. Returns their new numbers. */
@@ -64,7 +64,7 @@ export async function moveOnServer(group: Group, articles: Ranges, target: Group
   const ids = new Set((await headersOf(group, articles)).map(({ messageId }) => messageId));
   const before = target.held;
   await storage.move(group.record.name, articles, target.record.name);
-  await Promise.all([group.check(), target.check()]);
+  await Promise.all([group.refresh(false), target.refresh(false)]);
   // Other mail may have arrived there meanwhile.
   return numbersOf(
     (await headersOf(target, target.held.subtract(before))).filter(({ messageId }) => ids.has(messageId)),

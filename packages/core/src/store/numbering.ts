@@ -2,6 +2,8 @@ import { asBuffer } from "../support/files.ts";
 import { keysOfNames } from "../support/key-hash.ts";
 import type { Database } from "./database.ts";
 
+const MAX_ROWS = 50;
+
 /**
  * Gives each key its lasting number, which is its place in the group's list of every key ever seen.
  * Keys are 64 bits, as pairs. Equal keys are told apart by the order they come in.
@@ -20,17 +22,18 @@ export function numberKeys(database: Database, groupId: number, given: readonly 
       added[count * 2 + 1] = keys[i * 2 + 1];
       numbers[i] = first + count++;
     }
-    if (count) {
-      const blob = asBuffer(added.subarray(0, count * 2));
-      database.run("INSERT INTO article_keys (group_id, first, keys) VALUES (?, ?, ?)", groupId, first, blob);
-    }
+    if (count) writeKeys(database, groupId, first, added.subarray(0, count * 2));
     return numbers;
   });
 }
 
+function writeKeys(database: Database, groupId: number, first: number, keys: ArrayBufferView): void {
+  database.run("INSERT INTO article_keys (group_id, first, keys) VALUES (?, ?, ?)", groupId, first, asBuffer(keys));
+}
+
 function readKeys(database: Database, groupId: number): Uint32Array {
-  const rows = database.all<{ keys: Uint8Array }>(
-    "SELECT keys FROM article_keys WHERE group_id = ? ORDER BY first",
+  const rows = database.all<{ first: number; keys: Uint8Array }>(
+    "SELECT first, keys FROM article_keys WHERE group_id = ? ORDER BY first",
     groupId,
   );
   const known = new Uint8Array(rows.reduce((sum, row) => sum + row.keys.length, 0));
@@ -38,6 +41,12 @@ function readKeys(database: Database, groupId: number): Uint32Array {
   for (const { keys } of rows) {
     known.set(keys, at);
     at += keys.length;
+  }
+  // Each delivery adds a row. The first, which may be vast, is left alone.
+  if (rows.length > MAX_ROWS) {
+    const { first } = rows[1];
+    database.run("DELETE FROM article_keys WHERE group_id = ? AND first >= ?", groupId, first);
+    writeKeys(database, groupId, first, known.subarray(rows[0].keys.length));
   }
   return new Uint32Array(known.buffer);
 }

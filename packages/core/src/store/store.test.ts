@@ -41,6 +41,14 @@ test("a failed transaction leaves memory as it leaves the file", () => {
   expect(record.state.level).toBe(3);
 });
 
+test("keys that came one by one keep their numbers when their rows are merged", () => {
+  const { store, server } = open();
+  const record = store.group(server, "g", false);
+  const keys = Array.from({ length: 130 }, (_, i) => `key ${i}`);
+  const numbers = keys.map((key) => record.number([key])[0]);
+  expect([numbers, [...record.number(keys)]]).toEqual(Array(2).fill(keys.map((_, i) => i + 1)));
+});
+
 test("a key keeps its number, and no number goes to another key", () => {
   const { store, server } = open();
   let groups = 0;
