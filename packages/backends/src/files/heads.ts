@@ -84,7 +84,7 @@ export async function* readManyHeads(
     execArgv: [],
   });
   const shares: Share[] = [];
-  const unread = new Set(numbers.keys());
+  const isRead = new Uint8Array(numbers.length);
   const ended = new Promise((resolve) =>
     worker
       .on("message", (share) => shares.push(share))
@@ -96,13 +96,13 @@ export async function* readManyHeads(
       const share = shares.shift();
       const places = share?.done ?? claim(next, numbers.length);
       const batch = places.map((place) => numbers[place]);
-      for (const place of places) unread.delete(place);
+      for (const place of places) isRead[place] = 1;
       if (share) yield { nov: share.nov, numbers: Uint32Array.from(batch) };
       else if (places.length) yield* here(batch);
       else isOver = await ended.then(() => true);
       await setImmediate();
     }
-    yield* here(Array.from(unread, (place) => numbers[place]));
+    yield* here(numbers.filter((_, place) => !isRead[place]));
   } finally {
     await worker.terminate();
   }

@@ -5,25 +5,30 @@ export const FLAGS = { read: "S", ticked: "F", replied: "R", expirable: "T" } sa
   Record<MarkKind, string>
 >;
 
-/** Some programs use `;` or `!` where the file system forbids a colon. */
-const INFO = /[:;!]2,([^:;!]*)$/;
+/** Where `:2,` starts, or the length. Some programs use `;` or `!` where the file system forbids a colon. */
+function infoStart(name: string): number {
+  for (let at = name.length - 1; at >= 0; at--) {
+    const char = name[at];
+    if (char === ":" || char === ";" || char === "!") return name.startsWith("2,", at + 1) ? at : name.length;
+  }
+  return name.length;
+}
 
 /** The part of a file's name that stays while programs change its flags, or note a UID or size in it. */
 export function keyOf(name: string): string {
-  const info = name.search(INFO);
-  const unique = info < 0 ? name : name.slice(0, info);
+  const unique = name.slice(0, infoStart(name));
   return unique.includes(",") ? unique.replace(/,(?:U|FMD5|S|W)=[^,]*/g, "") : unique;
 }
 
 export function flagsOf(name: string): string {
-  return INFO.exec(name)?.[1] ?? "";
+  return name.slice(infoStart(name) + ":2,".length);
 }
 
 /** Letters that Topi does not know stay, and all are kept in ASCII order as the format demands. */
 export function withFlags(name: string, add: string, remove: string): string {
-  const info = INFO.exec(name);
-  const flags = [...new Set((info?.[1] ?? "") + add)].filter((flag) => !remove.includes(flag)).sort();
-  return `${info ? name.slice(0, info.index + 1) : `${name}:`}2,${flags.join("")}`;
+  const info = infoStart(name);
+  const flags = [...new Set(flagsOf(name) + add)].filter((flag) => !remove.includes(flag)).sort();
+  return `${name.slice(0, info)}${name[info] ?? ":"}2,${flags.join("")}`;
 }
 
 /** Orders keys by the numbers in them, the first of which is the time of delivery. */

@@ -68,7 +68,7 @@ export class MessageIndex {
       for (const name of COLUMNS) this[name].append(entries[name]);
       if (tell) untold.push(entries);
       // Each telling costs time in line with all that has been found so far.
-      if (this.size - told > told / 4) {
+      if (this.size - told > told / 12) {
         await tell?.(told, untold.splice(0));
         told = this.size;
       }
