@@ -16,6 +16,10 @@ test("a posting style is read as far as it is data", () => {
   });
 });
 
+test("a quote may be spelled out", () => {
+  expect(readEld('(setq gnus-newsrc-alist (quote (("a" 3 nil))))').groups).toMatchObject([{ name: "a", level: 3 }]);
+});
+
 const ELD = `(setq gnus-newsrc-file-version "Gnus v5.13")
 (setq gnus-newsrc-alist '(("misc.test" (2 . 40) (1 . 2) ((tick 2) (seen (1 . 3)) (cache 1)) nil ((score-file . "mine") (to-list . "a@example.org")))
   ("nnml+private:caf\\303\\251" 6 ((1 . 3) 5) ((expire (1 . 2))) (nnml "private" (nnml-directory "/srv/mail")))

@@ -42,8 +42,10 @@ export const PRIMARY: GnusServer = { name: "", backend: "nntp" };
 /** Reads Gnus's .newsrc.eld. Groups are in the order of their topics, and the root topic is the top. */
 export function readEld(text: string): { groups: GnusGroup[]; topics: GnusTopic[]; problems: Problem[] } {
   const { forms, problems } = readLisp(text);
-  const variable = (name: string) =>
-    itemsOf(forms.map(itemsOf).findLast((form) => symbolOf(form[1]) === `gnus-${name}`)?.[2]);
+  const variable = (name: string) => {
+    const value = itemsOf(forms.map(itemsOf).findLast((form) => symbolOf(form[1]) === `gnus-${name}`)?.[2]);
+    return symbolOf(value[0]) === "quote" ? itemsOf(value[1]) : value;
+  };
   const string = (form?: Form) => stringOf(form, text);
   const place = groupPlacer(variable("server-alist"), string);
   const lost = new Map<string, { line: number; amount: number }>();

@@ -97,10 +97,16 @@ function decodeWestern(buffer: Buffer): string {
   return /[\x80-\x9f]/.test(text) ? iconv().decode(buffer, "windows1252") : text;
 }
 
+/** UTF-8 with a few Western letters in it, as when a list adds its footer. */
+function decodeMixed(buffer: Buffer): string {
+  const pieces = buffer.toString("latin1").split(/(?<![\x80-\xff])([\x80-\xff])(?=[^\x80-\xff])/);
+  return pieces.map((piece, i) => (i % 2 ? decodeWestern : String)(Buffer.from(piece, "latin1"))).join("");
+}
+
 function guess(buffer: Buffer): string {
   const damaged = buffer.toString("utf8");
   const lost = damaged.match(/\ufffd/g)?.length ?? 0;
-  if ((damaged.match(/[\x80-\ufffc]/g)?.length ?? 0) > lost) return damaged;
+  if ((damaged.match(/[\x80-\ufffc]/g)?.length ?? 0) > lost) return decodeMixed(buffer);
 
   // Western text has lone 8-bit letters; other scripts have runs of them.
   const sample = buffer.subarray(0, 1 << 16);

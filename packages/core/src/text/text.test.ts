@@ -15,6 +15,11 @@ test.each([
   expect(widthOf(text)).toBe(columns);
 });
 
+test("a Western letter in UTF-8 is read, and a character that is cut is marked", () => {
+  const bytes = Buffer.concat([Buffer.from("é à ç "), Buffer.from("Ma\xeb \xe2\x82", "latin1")]);
+  expect(decodeTextFile(bytes)).toBe("é à ç Maë \ufffd");
+});
+
 test("fitted text has exactly the width asked for", () => {
   fc.assert(
     fc.property(fc.string({ unit: "grapheme" }), fc.integer({ min: 1, max: 12 }), (text, width) => {
