@@ -1,6 +1,7 @@
 import { existsSync, rmSync } from "node:fs";
 import { mbox, nntp } from "@topi/backends";
 import { describe, expect, onTestFinished, vi } from "vitest";
+import { forgetProxies, startHttp } from "../servers/http.js";
 import { ScriptedNntp } from "../servers/scripted-nntp.js";
 import { examples, picture } from "../support/examples.js";
 import { start } from "../support/keyboard.js";
@@ -42,6 +43,7 @@ describe("moving", () =>
     ["N 2 S l N ,", "[mail] a:3 >b:1@2 c:2"],
     ["c M-> .", "[mail] a:0 >b:1 c:2"],
     ["SPC", /Body of mail\/a0/],
+    ["j 'mail:' <down> <down> <up> RET", "[mail] a:3 >b:1 c:2"],
     ["T h j 'mail:c' RET", "[mail] a:3 b:1 >c:2"],
   ]));
 
@@ -158,6 +160,20 @@ describe("foreign groups and parameters", () =>
     [
       "C-l",
       then(() => write("batch", `#! rnews ${message("x").length}\n${message("x")}`), "G f '~/batch' RET RET", ">x"),
+    ],
+    [
+      "C-l",
+      async (keyboard) => {
+        forgetProxies();
+        const site = await startHttp({ "/": "<title>Watched</title><p>Hello" });
+        onTestFinished(() => site.stop());
+        await keyboard.press(`G w '${site.url("/")}' RET`);
+        site.routes["/"] = "<title>Watched</title><p>Goodbye";
+        await keyboard.press(`G w '${site.url("/none")}' RET`);
+        expect(keyboard.echo).toMatch("404");
+        await keyboard.press("SPC");
+      },
+      /-Hello\n\+Goodbye/,
     ],
     ["C-l", then(() => write("spool/7", message("x")), "G d '~/spool' RET RET", ">x")],
     ["C-l", then(() => write("notes/todo.txt", "Buy tea\n"), "G D '~/notes' RET SPC", /Buy tea/)],

@@ -319,6 +319,19 @@ describe("leaving", () =>
     ["q C-u - 2 RET", ">a .b"],
   ]));
 
+describe("digests", () => {
+  const digest = (id, ...inside) =>
+    message(id, {
+      "Content-Type": "multipart/digest; boundary=b",
+      body: `${inside.map((each) => `--b\n\n${message(each)}`).join("")}--b--\n`,
+    });
+  examples(entering({}, [digest("one", "p", "q"), digest("two", "r")]), [
+    ["C-d", ">p q"],
+    ["C-d q", /one\n.*two/],
+    ["2 C-M-d", ">p q r"],
+  ]);
+});
+
 describe("the group", () =>
   examples(enter, [
     ["C-M-a 'sort' RET 'subject' RET", /Coffee\n.*Juice\n.*Tea/],

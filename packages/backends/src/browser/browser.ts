@@ -163,13 +163,13 @@ export class Browser {
   }
 
   /** Starts or stops the antenna's watch on a page. Returns whether it is now watched. */
-  toggleWatched(address: string, title: string): boolean {
+  toggleWatched(address: string, title: string, isWanted?: boolean): boolean {
     const [{ watched }, url] = [this.web.state, withoutFragment(address)];
     if (!canFetch(url)) throw new TopiError("usage", `${url} cannot be watched`);
-    const isNew = watched.get(url) === undefined;
-    if (isNew) watched.set(url, title);
+    const isWatched = isWanted ?? watched.get(url) === undefined;
+    if (isWatched) watched.set(url, title);
     else watched.delete(url);
-    return isNew;
+    return isWatched;
   }
 
   /** Forgets the certificate of a Gemini server, given as HOST or HOST:PORT, or with "*" of all. Returns how many. */

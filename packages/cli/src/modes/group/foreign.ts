@@ -30,12 +30,6 @@ function makeVirtual({ session }: GroupBuffer, name: string): Promise<Group> {
 export const foreignCommands: Commands<GroupBuffer> = {
   "group-make-group": adding("G m", "Add a path or a URL to the list.", "Add path or URL: "),
   "group-make-rss-group": adding("G R", "Subscribe to a feed, or to the feed of a page.", "Feed or page: "),
-  "group-make-web-group": adding(
-    "G w",
-    "Watch a web page: each change is an article.",
-    "Watch page: ",
-    (url) => `antenna:${url}`,
-  ),
   "group-make-directory-group": adding(
     "G d",
     "Add a directory of numbered articles.",

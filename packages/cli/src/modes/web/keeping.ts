@@ -1,5 +1,6 @@
 // The commands for what outlasts a visit: files, bookmarks, sessions, cookies and certificates.
-import { count, TopiError } from "@topi/core";
+import { count, type Group, TopiError } from "@topi/core";
+import type { Editor } from "../../editor/editor.ts";
 import type { Call } from "../../editor/mode.ts";
 import { visit } from "../group/entering.ts";
 import { linkOf } from "./going.ts";
@@ -78,10 +79,25 @@ export async function restoreSession({ editor, signal }: Call): Promise<void> {
 export async function toggleWatched({ editor, buffer, signal }: WebCall): Promise<void> {
   const { url, title } = buffer.shown;
   const isWatched = buffer.browser.toggleWatched(url, title);
-  // The check takes the copy that changes are measured from.
-  if (isWatched)
-    for (const group of await groupsOf(editor).session.reader.add(ANTENNA, { signal })) await group.check({ signal });
+  if (isWatched) await startAntenna(editor, signal);
   editor.message(`${isWatched ? "Watching" : "No longer watching"} ${url}`);
+}
+
+export async function watchPage({ editor, signal }: Call): Promise<void> {
+  const { browser } = await Tabs.of(editor);
+  const url = browser.address((await editor.read({ prompt: "Watch page: " })).trim(), "file");
+  // One that cannot be fetched is not watched, since only its own page has the key that stops that.
+  const { url: found } = await browser.web.get({ url }, signal);
+  browser.toggleWatched(found, found, true);
+  groupsOf(editor).goTo(await startAntenna(editor, signal));
+  editor.message(`Watching ${found}`);
+}
+
+async function startAntenna(editor: Editor, signal: AbortSignal): Promise<Group> {
+  const [group] = await groupsOf(editor).session.reader.add(ANTENNA, { signal });
+  // The check takes the copy that changes are measured from.
+  await group.check({ signal });
+  return group;
 }
 
 export function readFeed({ editor, buffer, signal }: WebCall): Promise<void> {

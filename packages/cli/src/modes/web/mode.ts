@@ -225,6 +225,12 @@ const summary: Commands<SummaryBuffer> = {
   ),
 };
 
+const group: Commands = {
+  "group-make-web-group": command("G w", "Watch a web page: each change is an article.", async (call) =>
+    (await keeping()).watchPage(call),
+  ),
+};
+
 const anywhere: Commands = {
   "browse-url": command("C-x w", "Open a URL, a host or a file, or search the web for words.", async (call) =>
     (await going()).goTo(call, true),
@@ -248,5 +254,6 @@ export const WEB_MODES: readonly Mode[] = [
   lynx,
   vi,
   { name: "summary", commands: summary },
+  { name: "group", commands: group },
   { name: "global", commands: anywhere },
 ];
