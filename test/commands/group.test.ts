@@ -173,7 +173,7 @@ describe("foreign groups and parameters", () =>
         expect(keyboard.echo).toMatch("404");
         await keyboard.press("SPC");
       },
-      /-Hello\n\+Goodbye/,
+      /- Hello\n\+ Goodbye/,
     ],
     ["C-l", then(() => write("spool/7", message("x")), "G d '~/spool' RET RET", ">x")],
     ["C-l", then(() => write("notes/todo.txt", "Buy tea\n"), "G D '~/notes' RET SPC", /Buy tea/)],
