@@ -1,10 +1,12 @@
 import { appendFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { maildir } from "@topi/backends";
 import { expect, test } from "vitest";
 import { openReader } from "../packages/cli/src/config/reader.ts";
 import { home, mboxOf, message, write, writeMaildir } from "./support/mail.js";
 import { contentsOf } from "./support/mail-servers.js";
 import { topi, writeConfig } from "./support/program.js";
+import { readerOf } from "./support/reader.js";
 
 const TURNS = 3;
 
@@ -58,4 +60,27 @@ test("a dozen processes and a delivery agent, on a new state file, lose no messa
     { INBOX: marked.join(" "), fetched: delivered.sort().join(" ") },
     [marked.join(" ")],
   ]);
+});
+
+test("an answer that is overtaken by another process's takes back neither its mark nor its message", async () => {
+  const method = maildir({ path: writeMaildir("Maildir", { "cur/1:2,": message("a") }) });
+  let meanwhile = async () => {};
+  const slow = {
+    ...method,
+    async open(host) {
+      const backend = await method.open(host);
+      return { ...backend, check: (...args) => backend.check(...args).finally(meanwhile) };
+    },
+  };
+  const [late, other] = [
+    await readerOf({ servers: { mail: slow } }).group("mail:INBOX"),
+    await readerOf({ servers: { mail: method } }).group("mail:INBOX"),
+  ];
+  await other.check();
+  meanwhile = async () => {
+    await other.mark("ticked", [1]);
+    await other.append(Buffer.from(message("b")));
+  };
+  await late.check();
+  expect([String(late.marks.ticked), String(late.articles)]).toEqual(["1", "1-2"]);
 });

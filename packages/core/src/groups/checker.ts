@@ -45,6 +45,7 @@ export class Checker {
     const group = this.#group;
     const { link, record } = group;
     const backend = await link.backend();
+    const asked = record.latest();
     const status = await this.#contents.collect(
       (headers) => link.reach(() => backend.check(record.name, { thorough, signal, headers })),
       this.#context.scanned,
@@ -53,7 +54,7 @@ export class Checker {
     this.isGone = false;
     group.listed &&= { ...group.listed, articles: undefined };
     const { present } = record.state;
-    this.#update((state) => this.#absorb(state, status));
+    this.#update((state) => this.#absorb(state, status, asked));
     const articles =
       present.size || this.#hasChecked ? group.unread.subtract(Ranges.span(0, present.max ?? 0)) : Ranges.empty;
     this.#hasChecked = true;
@@ -61,13 +62,14 @@ export class Checker {
     return status;
   }
 
-  #absorb(state: GroupState, status: GroupStatus): Partial<GroupState> {
+  /** `asked` is the state as it was before the backend looked. Another process may have seen more since. */
+  #absorb(state: GroupState, status: GroupStatus, asked: GroupState): Partial<GroupState> {
     const { articles, estimated, marks, edition = "", description = state.description } = status;
     if (edition !== state.edition) this.#contents.forget();
     const known = state.present.max ?? 0;
     const gaps = estimated ? Ranges.span(state.present.min ?? 1, known).subtract(state.present) : Ranges.empty;
-    const present = articles.subtract(gaps);
-    return { present, edition, description, ...(marks && mergeMarks(state, present, marks)) };
+    const present = articles.subtract(gaps).union(state.present.subtract(asked.present));
+    return { present, edition, description, ...(marks && mergeMarks(state, present, marks, asked.synced)) };
   }
 
   #setError(error: Error | undefined): void {

@@ -16,10 +16,18 @@ export interface MarkUpdate {
   readonly remove: Ranges;
 }
 
-/** Takes in what other programs changed since the last look, and keeps what was changed here. */
-export function mergeMarks(local: SharedMarks, present: Ranges, reported: Partial<Marks>): SharedMarks {
-  // An absent article keeps its marks: it may be missing only while another program rewrites the file.
-  const synced = marksFrom((kind) => reported[kind]?.union(local.synced[kind].subtract(present)) ?? local.synced[kind]);
+/**
+ * Takes in what other programs changed since the last look, and keeps what was changed here.
+ * `asked` is what `synced` was when the backend was asked.
+ */
+export function mergeMarks(local: SharedMarks, present: Ranges, reported: Partial<Marks>, asked: Marks): SharedMarks {
+  const synced = marksFrom((kind) => {
+    const known = local.synced[kind];
+    // What another process has stored since then may be newer than the report.
+    const [gained, lost] = [known.subtract(asked[kind]), asked[kind].subtract(known)];
+    // An absent article keeps its marks: it may be missing only while another program rewrites the file.
+    return reported[kind]?.union(known.subtract(present)).union(gained).subtract(lost) ?? known;
+  });
   const marks = marksFrom((kind) =>
     local.marks[kind]
       .union(synced[kind].subtract(local.synced[kind]))

@@ -94,6 +94,14 @@ export class GroupRecord {
     return this.#row?.epoch ?? this.#lock(({ epoch }) => epoch);
   }
 
+  /** The state, with what other processes have written. */
+  latest(): GroupState {
+    const sql = "SELECT revision FROM groups WHERE server = ? AND name = ?";
+    const row = this.#database.get<Row>(sql, this.#serverId, this.name);
+    if (row) this.sawRevision(row.revision);
+    return this.state;
+  }
+
   /** Has the state read again, if `revision` is news. */
   sawRevision(revision: number, level?: number | null): void {
     if (revision === this.#row?.revision) return;
