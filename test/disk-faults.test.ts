@@ -94,7 +94,7 @@ const mounting = (script) => ({ prefix: ["unshare", "-rm", "sh", "-ec", script, 
 /** A real file system, with so many pages free. */
 const withRoom = (pages) =>
   mounting(`mkdir -p real; mount --bind disk real; mount -t tmpfs -o size=16m none disk; cp -a real/. disk
-    mount -o remount,size=$(( $(df -k --output=used disk | tail -1) + ${pages * 4} ))k disk
+    mount -o remount,size=$(( $(df -k --output=used disk | tail -1) + ${pages * 4} ))k none disk
     status=0; "$@" || status=$?
     find real -mindepth 1 -delete; cp -a disk/. real; exit $status`);
 

@@ -101,7 +101,17 @@ export { allSeries, seriesOf, withFragments } from "./summary/series.ts";
 export { type Rescored, Summary, type SummaryLine } from "./summary/summary.ts";
 export { abortable, Emitter, Queue, slices } from "./support/async.ts";
 export { readChecked, writeChecked } from "./support/checked-file.ts";
-export { asError, codeOf, type ErrorKind, fileError, isAbort, isKind, messageOf, TopiError } from "./support/errors.ts";
+export {
+  asError,
+  codeOf,
+  type ErrorKind,
+  fileError,
+  isAbort,
+  isKind,
+  messageOf,
+  startFault,
+  TopiError,
+} from "./support/errors.ts";
 export {
   abbreviatePath,
   asBuffer,

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
-import { codeOf, decodeTextFile, expandPath, fileError, type Host, messageOf, TopiError } from "@topi/core";
+import { codeOf, decodeTextFile, expandPath, fileError, type Host, messageOf, startFault, TopiError } from "@topi/core";
 import { type NetrcEntry, parseNetrc } from "./netrc.ts";
 
 /** The password itself, a function that returns it, or a program that prints it on its first line. */
@@ -80,7 +80,7 @@ async function run([program, ...args]: readonly string[]): Promise<string> {
     const child = execFile(program, args, { encoding: "buffer" }, (error, stdout, stderr) => {
       if (!error) return resolve(decodeTextFile(stdout));
       const said = stderr.toString().trim().split("\n").at(-1);
-      const why = codeOf(error) === "ENOENT" ? "no such program" : said || `exit status ${error.code}`;
+      const why = codeOf(error) ? startFault(error) : said || `exit status ${error.code}`;
       reject(new TopiError("login", `Cannot get the password from ${program}: ${why}`));
     });
     child.stdin?.end();

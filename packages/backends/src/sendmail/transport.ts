@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { asBuffer, codeOf, expandPath, messageOf, TopiError, type Transport } from "@topi/core";
+import { asBuffer, expandPath, startFault, TopiError, type Transport } from "@topi/core";
 
 /** In sysexits.h. */
 const EX_TEMPFAIL = 75;
@@ -17,8 +17,7 @@ export function sendmail([program, ...args]: readonly string[]): Transport {
       });
       await once(child, "spawn").catch((error) => {
         signal.throwIfAborted();
-        const why = codeOf(error) === "ENOENT" ? "no such program" : messageOf(error);
-        throw new TopiError("config", `Cannot run ${program}: ${why}`);
+        throw new TopiError("config", `Cannot run ${program}: ${startFault(error)}`);
       });
       let said = "";
       child.stderr.on("data", (chunk) => {

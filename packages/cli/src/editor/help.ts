@@ -5,7 +5,7 @@ import { TextBuffer } from "./text-buffer.ts";
 
 const KEY_COLUMNS = 18;
 
-export class HelpBuffer extends TextBuffer {
+class HelpBuffer extends TextBuffer {
   readonly mode = "help";
   readonly #title: string;
   readonly #lines: readonly Line[];

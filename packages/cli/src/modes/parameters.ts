@@ -52,7 +52,7 @@ export const topicHolder = ({ topics }: Reader, topic: string): Holder => ({
 });
 
 /** JSON, or else the text itself. Nothing at all takes the parameter away. */
-export function parseValue(session: Session, name: string, text: string): unknown {
+function parseValue(session: Session, name: string, text: string): unknown {
   let value: unknown;
   try {
     value = JSON.parse(text);

@@ -28,7 +28,7 @@ const WORDS: Record<Signature["status"], (signer: string) => string> = {
   bad: (signer) => `BAD signature, said to be by ${signer}`,
 };
 
-export function describeVerdict({ protocol, encrypted, signatures, problem }: Verdict): string {
+function describeVerdict({ protocol, encrypted, signatures, problem }: Verdict): string {
   const facts = signatures.map(({ status, signer }) => WORDS[status](signer));
   if (problem) facts.push(`${encrypted ? "not decrypted" : "not checked"}: ${problem}`);
   else if (encrypted) facts.unshift("decrypted");

@@ -10,7 +10,7 @@ export function prefixOf(line: string): string {
 }
 
 /** What the lines after this one begin with: its prefix, and room for its bullet. */
-export function hangingOf(line: string): string {
+function hangingOf(line: string): string {
   const prefix = prefixOf(line);
   return prefix + " ".repeat(BULLET.exec(line.slice(prefix.length))?.[0].length ?? 0);
 }

@@ -42,7 +42,7 @@ export function serverOf({ neighbours }: Context, group: Group): Server {
 }
 
 /** By the group's parameter, by the role that its server gives a folder, or by the usual name. */
-export async function folderFor(context: Context, group: Group, role: keyof typeof USUAL): Promise<Group> {
+async function folderFor(context: Context, group: Group, role: keyof typeof USUAL): Promise<Group> {
   const server = serverOf(context, group);
   const named = group.parameter(`${role}-group`);
   if (typeof named === "string") return folderNamed(context, named, server);

@@ -54,3 +54,10 @@ export function fileError(error: unknown, verb: string, path: string): unknown {
   const why = FILE_FAULTS[code] ?? messageOf(error);
   return new TopiError(code === "ENOENT" ? "not-found" : "storage", `Cannot ${verb} ${path}: ${why}`, { cause: error });
 }
+
+/** Why a program did not start. A search of PATH ends in EACCES also when only a directory in it is closed. */
+export function startFault(error: unknown): string {
+  const code = codeOf(error);
+  if (code === "EACCES") return "no such program that you may run";
+  return code === "ENOENT" ? "no such program" : messageOf(error);
+}

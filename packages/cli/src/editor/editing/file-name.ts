@@ -21,7 +21,7 @@ export async function readPath(editor: Editor, prompt: string, initial = working
 const workingDirectory = () => abbreviatePath(`${process.cwd()}/`);
 
 /** As in Emacs, a path that is typed after the suggested directory takes its place. */
-export function restarted(text: string): string {
+function restarted(text: string): string {
   return text.replace(/^.*\/(?=\/|~\/)/, "");
 }
 

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import type { Download, Launch, Request } from "@topi/backends";
-import { abbreviatePath, codeOf, messageOf, TopiError } from "@topi/core";
+import { abbreviatePath, startFault, TopiError } from "@topi/core";
 import type { Editor } from "../../editor/editor.ts";
 import type { WebBuffer } from "./buffer.ts";
 import { openInReader } from "./reader-urls.ts";
@@ -49,8 +49,7 @@ export async function launch(editor: Editor, { argv, name, background, needsCons
     const [status] = await editor.display.lend(() => once(start(), "exit"));
     if (status) throw new Error(`exit status ${status}`);
   } catch (cause) {
-    const why = codeOf(cause) === "ENOENT" ? "no such program" : messageOf(cause);
-    throw new TopiError("config", `${name} could not open ${url}: ${why}`, { cause });
+    throw new TopiError("config", `${name} could not open ${url}: ${startFault(cause)}`, { cause });
   }
 }
 
