@@ -17,6 +17,9 @@ const NEW = long("new", 200);
 const AFTER = { append: [...OLD, NEW], replace: OLD.with(1, NEW), delete: [OLD[0], OLD[2], OLD[4]] };
 const box = () => home("spool/box");
 let built = "";
+/** Each step takes a process or two, so a plain run tries every third, from a seeded start. */
+const STRIDE = process.env.TOPI_FAULTS ? 1 : 3;
+const [OFFSET] = fc.sample(fc.noBias(fc.nat(STRIDE - 1)), 1);
 
 beforeAll(() => {
   built = fs.mkdtempSync(join(tmpdir(), "topi-writer-"));
@@ -66,13 +69,14 @@ function killInTheMiddle() {
 
 describe.runIf(process.platform === "linux")("an mbox", () => {
   test.each(["append", "replace", "delete"])(
-    "survives a kill at each step of %s, with deliveries and more kills before it is mended",
+    "survives a kill at any step of %s, with deliveries and more kills before it is mended",
     async (change) => {
       reset();
       const steps = Number(writer(change, "kill", 1000).stdout);
       const luck = fc.sample(fc.tuple(fc.boolean(), fc.boolean(), fc.integer({ min: 4, max: 24 })), steps);
       const outcomes = new Set();
       for (const [i, [isTorn, hasMail, again]] of luck.entries()) {
+        if (i % STRIDE !== OFFSET) continue;
         reset();
         const agent = fs.openSync(box(), "a");
         const delivered = [];
@@ -100,12 +104,12 @@ describe.runIf(process.platform === "linux")("an mbox", () => {
     ["replace", "full"],
     ["delete", "full"],
   ])(
-    "survives a full disk at each step of %s",
+    "survives a full disk at any step of %s",
     async (change, fault) => {
       reset();
       const steps = Number(writer(change, fault, 1000).stdout);
       let failures = 0;
-      for (let step = 1; step <= steps; step++) {
+      for (let step = 1 + OFFSET; step <= steps; step += STRIDE) {
         reset();
         const { status, stderr } = writer(change, fault, step);
         expect(stderr).toMatch(status ? "the disk is full" : /^$/);
@@ -115,7 +119,7 @@ describe.runIf(process.platform === "linux")("an mbox", () => {
         expect(outcome, `step ${step}`).toMatch(status ? /done$/ : /^done$/);
         expect(fs.readdirSync(home("spool"))).toEqual(["box"]);
       }
-      expect(failures).toBeGreaterThan(5);
+      expect(failures).toBeGreaterThan(5 / STRIDE);
     },
     180_000,
   );

@@ -116,7 +116,9 @@ export function editScoreFile(editor: Editor, path: string): Promise<void> {
 
 async function editCurrent({ editor, buffer, signal }: SummaryCall, path = buffer.summary.scoreFile): Promise<void> {
   await editScoreFile(editor, path);
-  buffer.announce(await buffer.summary.rescore(signal));
+  // The summary follows its files, and may have said already what the saving changed.
+  const { isStale, files } = buffer.summary.rulebook;
+  if (isStale || !files.has(path)) buffer.announce(await buffer.summary.rescore(signal));
 }
 
 function reasonLines(reasons: readonly (Omit<Reason, "score"> & { score?: number })[]): Line[] {
