@@ -1,5 +1,5 @@
 import { existsSync, rmSync } from "node:fs";
-import { mbox, nntp } from "@topi/backends";
+import { mbox, nntp, spool } from "@topi/backends";
 import { describe, expect, onTestFinished, vi } from "vitest";
 import { forgetProxies, startHttp } from "../servers/http.js";
 import { ScriptedNntp } from "../servers/scripted-nntp.js";
@@ -31,6 +31,14 @@ const then = (act, keys, expected) => async (keyboard) => {
 };
 const parameter = (name, value) => (keyboard) => expect(keyboard.reader.groups()[0].parameter(name)).toEqual(value);
 const hasQuit = ({ ended }) => expect(ended).resolves.toBeUndefined();
+
+describe("a local news server with no subscriptions", () => {
+  const starting = () => {
+    write("news/misc/test/1", message("a"));
+    return start({ servers: { local: spool({ path: home("news") }) } });
+  };
+  examples(starting, [["l", (keyboard) => expect(picture(keyboard)).toBe(">help:8 (local)")]]);
+});
 
 describe("moving", () =>
   examples(mail, [

@@ -209,7 +209,7 @@ export class GroupBuffer extends Buffer implements Origin {
         : groups.map((group) => ({ group, depth: 0 }));
     const isBare = (server: Server) =>
       server.origin !== "visited" &&
-      (server.link.method.remote || server.address.startsWith("spool:")) &&
+      (server.link.method.remote || !server.link.method.mail) &&
       server.known().every(({ level }) => level > LEVELS.living);
     const servers = reader.servers.filter((server) => server.error || isBare(server));
     const entries: Entry[] = [...tree, ...servers.map((server) => ({ server }))];
